@@ -26,17 +26,21 @@ from validation.sections import ROOT
 RUNS = ROOT / "runs" / "validation"
 JOBS, LEVELS = 2, ("coarse", "medium", "fine")
 DISC = {"slipstream.model": "disc"}
+#: Fins of one section and no twist, under the one model that settles on every mesh.
+PLAIN = {"cfd.models": ["raised-sst"], "fin.twist": None, "fin.camber": None, "fin.thickness": None}
 
 
 def example(name: str, changes: Mapping[str, object] | None = None) -> Design:
-    """An example with some of its dotted keys changed."""
+    """An example with some of its dotted keys changed, or removed by None."""
     document = tomlkit.parse((files("finwake.examples") / f"{name}.toml").read_text("utf-8"))
     for key, value in (changes or {}).items():
         *tables, last = key.split(".")
         table: Any = document
         for part in tables:
             table = table.setdefault(part, {})
-        table[last] = value
+        table.pop(last, None)
+        if value is not None:
+            table[last] = value
     path = RUNS / "designs" / f"{name}-{digest(dict(changes or {}))}.toml"
     path.parent.mkdir(parents=True, exist_ok=True)
     path.write_text(tomlkit.dumps(document), "utf-8")

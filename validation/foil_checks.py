@@ -8,7 +8,7 @@ import pandas as pd
 
 from finwake.report.style import BLUE, GREY, INK, ORANGE, canvas, legend, png
 from finwake.study.progress import to_stderr
-from finwake.subjects.foil.sweep import load_foil
+from finwake.subjects.foil.sweep import FoilSweep, load_foil
 from validation.fin_runs import JOBS, LEVELS, RUNS
 from validation.sections import PICTURES, filled
 
@@ -22,8 +22,22 @@ TUNNEL = pd.DataFrame(
 )
 
 
+def foil_test() -> FoilSweep:
+    return load_foil(Path(str(files("finwake.examples") / "foil-test.toml")))
+
+
+def twice_the_span() -> pd.DataFrame:
+    """At the greatest angle. So slender a foil works its nose harder, and is the first to stall falsely."""
+    sweep = foil_test()
+    stream = sweep.file.stream.changed(angles=sweep.file.stream.angles[-1:])
+    sizes = {"span": 0.24, "sweep": 4.76}
+    file = sweep.file.changed(stream=stream, foil=sweep.file.foil.changed(**sizes))
+    longer = FoilSweep(file, replace(sweep.fin, **sizes))
+    return pd.concat(longer.run(RUNS / "foil", JOBS, to_stderr, level) for level in LEVELS[:2])
+
+
 def runs() -> pd.DataFrame:
-    sweep = load_foil(Path(str(files("finwake.examples") / "foil-test.toml")))
+    sweep = foil_test()
     # The smallest angle is the hardest, and alone gets the fine mesh.
     stream = sweep.file.stream.model_copy(update={"angles": sweep.file.stream.angles[:1]})
     smallest = replace(sweep, file=sweep.file.model_copy(update={"stream": stream}))
@@ -47,4 +61,4 @@ def section() -> str:
             panel.set(xlabel="Angle of attack (deg)", ylabel=name)
         legend(figure)
         (PICTURES / "validation-foil.png").write_bytes(png(figure))
-    return filled("foil.md", {"table": table})
+    return filled("foil.md", {"table": table, "longer": list(twice_the_span().CL)})

@@ -23,6 +23,7 @@ PARTS = (
     "blade_checks",
     "slipstream_checks",
     "wing_in_slipstream",
+    "model_checks",
     "fin_checks",
     "hull_cfd",
     "resistance_formulas",

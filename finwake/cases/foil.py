@@ -10,12 +10,17 @@ from finwake.cases.mesh.foil import Jet, foil_mesh
 from finwake.cases.mesh.polymesh import Topology
 from finwake.cases.openfoam import OpenFoam
 from finwake.cases.quality import require_sound
-from finwake.cases.runner import make_runnable
+from finwake.cases.runner import make_runnable, run_tool
 from finwake.cases.settling import Stopping
 from finwake.cases.steady import Flow, write_cold_start, write_settings
 from finwake.geometry import Fin
 from finwake.geometry.assembly import rotation
 from finwake.geometry.section import Array
+
+#: Raised whenever a change to the mesh or the templates changes results.
+REVISION = 2
+# In tolerances of the drag.
+_LIFT_TOLERANCE = 10
 
 
 @dataclass(frozen=True)
@@ -51,6 +56,11 @@ class FoilSetup:
         turn[:2, :2] = rotation(angle)
         flow = replace(self.flow, velocity=lambda y, z: self.flow.velocity(y, z) @ turn)
         write_cold_start(case, flow, *self.mesh)
-        write_settings(case, flow, {"forces": ["foil"]}, self.stopping.iterations)
-        make_runnable(case, self.openfoam, self.stopping)
+        write_settings(case, flow, {"forces": ["foil"]}, self.stopping.iterations, brisk=True)
+        drift = _LIFT_TOLERANCE * self.stopping.tolerance
+        make_runnable(
+            case, self.openfoam, replace(self.stopping, lifts=[("forces", 1)], lift_tolerance=drift)
+        )
         require_sound(case, self.openfoam)
+        # A stream that starts through the foil separates all round it, and leaves turbulence that lingers.
+        run_tool(self.openfoam, case, "potentialFoam", "-noFunctionObjects")

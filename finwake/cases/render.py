@@ -1,5 +1,6 @@
 """Fill in the case templates."""
 
+from collections.abc import Container
 from functools import cache
 from pathlib import Path
 
@@ -26,11 +27,12 @@ def _environment() -> jinja2.Environment:
     return environment
 
 
-def render(templates: str, folder: Path, **values: object) -> None:
-    """Write every template of the folder ``templates`` into ``folder``.
+def render(templates: str, folder: Path, only: Container[str] | None = None, /, **values: object) -> None:
+    """Write every template of the folder ``templates`` into ``folder``, or ``only`` those named.
 
     Only numbers and finwake's own names may be passed: OpenFOAM would run a user's text as directives.
     """
     folder.mkdir(parents=True, exist_ok=True)
     for name in _environment().list_templates(filter_func=lambda name: name.rpartition("/")[0] == templates):
-        (folder / name.rpartition("/")[2]).write_text(_environment().get_template(name).render(values))
+        if (file := name.rpartition("/")[2]) in (only or [file]):
+            (folder / file).write_text(_environment().get_template(name).render(values))

@@ -29,6 +29,12 @@ from finwake.postproc.monitors import read_yplus
 _RULE, _RESULT = "stopping.json", "result.json"
 _POLL_SECONDS, _DISK_SECONDS, _STOP_SECONDS = 0.2, 5.0, 5.0
 _FROM_OUTSIDE = (signal.SIGHUP, signal.SIGINT, signal.SIGKILL, signal.SIGTERM)
+# OpenFOAM makes and frees whole fields in every term. glibc would give each one's pages back to the system.
+_ALLOCATOR = {
+    "MALLOC_MMAP_THRESHOLD_": str(2**30),
+    "MALLOC_TRIM_THRESHOLD_": str(2**31 - 1),
+    "GLIBC_TUNABLES": "glibc.malloc.hugetlb=1",
+}
 
 
 def solver_of(case: Path) -> str:
@@ -75,7 +81,7 @@ def run_tool(openfoam: OpenFoam, case: Path, *command: str) -> str:
 def _environment(openfoam: OpenFoam, case: Path, parallel: bool = False) -> dict[str, str]:
     # OpenFOAM strips spaces and quotes from paths, so it is shown the case by a name that has none.
     here = "/proc/self/cwd" if Path("/proc/self/cwd").exists() else str(case)
-    return (MPI_DEFAULTS if parallel else {}) | openfoam.environment(parallel) | {"PWD": here}
+    return _ALLOCATOR | (MPI_DEFAULTS if parallel else {}) | openfoam.environment(parallel) | {"PWD": here}
 
 
 def _require_undisturbed(case: Path, program: str, status: int) -> None:
@@ -205,9 +211,10 @@ def _watch(case: Path, solver: "subprocess.Popen[bytes]", rule: Stopping) -> Ver
         status = solver.poll()
         if verdict is None:
             drag = force_history(case)[:, 0]
-            while verdict is None and seen < len(drag):
+            lifts = [force_history(case, name)[:, axis] for name, axis in rule.lifts]
+            while verdict is None and seen < min(map(len, (drag, *lifts))):
                 seen += 1
-                verdict = verdict_at(drag[:seen], rule)
+                verdict = verdict_at(drag[:seen], rule, [lift[:seen] for lift in lifts])
             if verdict and verdict.status == "diverged":
                 return verdict
             if verdict and status is None:

@@ -1,5 +1,6 @@
 """When a steady run's force has settled, and how well it is then known."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
@@ -27,6 +28,11 @@ class Stopping:
     swinging
         Whether the force swings about its answer for long, as it does under a free surface. It is then the
         `swing_mean` that must settle.
+    lifts
+        The name and the axis of each other force that must have ceased to drift. A separation that is still
+        growing takes lift away while the drag stands still.
+    lift_tolerance
+        How many newtons they may drift in a window, all together.
     """
 
     tolerance: float
@@ -35,6 +41,8 @@ class Stopping:
     ceiling: float
     timeout: float | None = None
     swinging: bool = False
+    lifts: Sequence[tuple[str, int]] = ()
+    lift_tolerance: float = 0.0
 
     @classmethod
     def at(
@@ -60,8 +68,8 @@ class Verdict:
         return self.status in ("diverged", "timed out")
 
 
-def verdict_at(history: Array, rule: Stopping) -> Verdict | None:
-    """The verdict after the last iteration of ``history``, or None if the run should go on."""
+def verdict_at(history: Array, rule: Stopping, lifts: Sequence[Array] = ()) -> Verdict | None:
+    """The verdict after the last iteration of ``history`` and ``lifts``, or None if the run should go on."""
     count, window = len(history), rule.window
     latest = np.abs(history[-9:]).min() if rule.swinging else abs(history[-1])
     if not np.isfinite(history[-1]) or (count > 2 * window and latest > rule.ceiling):
@@ -70,7 +78,7 @@ def verdict_at(history: Array, rule: Stopping) -> Verdict | None:
         return _swinging_verdict(history, rule)
     # After a large jolt, fading ripples can hide a drift for a while.
     least = window * (5 if np.ptp(history) > 300 * rule.tolerance else 2)
-    if count >= least and np.ptp(history[-window:]) < rule.tolerance:
+    if count >= least and np.ptp(history[-window:]) < rule.tolerance and _hold(lifts, rule):
         # A force also stands still at the turn of a slow swing, so it must have been quiet before, too.
         recent = history[-3 * window // 2 :]
         if np.ptp(recent) < 3 * rule.tolerance and (left := _still_to_go(recent)) < 2 * rule.tolerance:
@@ -82,6 +90,11 @@ def verdict_at(history: Array, rule: Stopping) -> Verdict | None:
         if np.ptp(recent.reshape(3, -1).mean(axis=1)) < max(rule.tolerance, 0.5 * recent.std()):
             return Verdict("oscillating", count, float(recent.mean()), float(recent.std()))
     return unsettled(history) if count >= rule.iterations else None
+
+
+def _hold(lifts: Sequence[Array], rule: Stopping) -> bool:
+    halves = (lift[-rule.window :].reshape(2, -1).mean(axis=1) for lift in lifts)
+    return sum(2 * abs(later - earlier) for earlier, later in halves) <= rule.lift_tolerance
 
 
 def swing_mean(history: Array) -> float:

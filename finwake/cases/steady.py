@@ -1,15 +1,18 @@
 """Write a case of steady single-phase flow past walls."""
 
+import shutil
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Self
 
 import numpy as np
 
+from finwake.cases.mesh.cells import Cells
 from finwake.cases.mesh.polymesh import POLYMESH, Topology, write_points, write_topology
 from finwake.cases.render import field_list, render
+from finwake.cases.turbulence import C_MU, CLOSURES, STANDARD_LIMITER, Closure, Model, onset_reynolds
 from finwake.geometry.section import Array
-from finwake.geometry.triangles import Indices
 
 OPEN_PATCHES = {"inlet": "patch", "outlet": "patch", "mirror": "symmetryPlane"}
 
@@ -34,7 +37,18 @@ class Flow:
     viscosity: float
     turbulence_intensity: float
     turbulence_length: float
-    stress_limiter: float = 0.31
+    stress_limiter: float = STANDARD_LIMITER
+    model: Model = Model.SST
+
+    @property
+    def closure(self) -> Closure:
+        """The turbulence model as OpenFOAM knows it."""
+        return CLOSURES[self.model]
+
+    def under(self, model: Model) -> Self:
+        """The flow under one of several models, of which only the raised SST keeps the stress limiter."""
+        limiter = self.stress_limiter if model is Model.RAISED_SST else STANDARD_LIMITER
+        return replace(self, model=model, stress_limiter=limiter)
 
     def turbulence(self) -> dict[str, float]:
         """The inflow's ``k`` and ``omega``, and the ``speed`` that they are based on."""
@@ -42,7 +56,7 @@ class Flow:
         return {
             "speed": self.speed,
             "k": energy,
-            "omega": energy**0.5 / (0.09**0.25 * self.turbulence_length),
+            "omega": energy**0.5 / (C_MU**0.25 * self.turbulence_length),
         }
 
 
@@ -61,22 +75,31 @@ def write_cold_start(case: Path, flow: Flow, topology: Topology, points: Array) 
     write_topology(case / POLYMESH, topology, OPEN_PATCHES)
     write_points(case / POLYMESH, points)
     centres = topology.cell_centres(points)
-    render(
-        "steady/0",
-        case / "0",
-        walls=[name for name in topology.patches if name not in OPEN_PATCHES],
-        velocity=flow.velocity(centres[:, 1], centres[:, 2]),
-        inlet=_face_means(flow, points[topology.faces_of("inlet")]),
-        **flow.turbulence(),
-    )
+    walls = [name for name in topology.patches if name not in OPEN_PATCHES]
+    inlet = _face_means(flow, points[topology.faces_of("inlet")])
+    write_fields(case, flow, walls, flow.velocity(centres[:, 1], centres[:, 2]), inlet)
 
 
-def seed_fields(folder: Path, solved: Path, cells: Indices) -> None:
-    """Give the cold fields in ``folder`` the values that those in ``solved`` have in ``cells``."""
-    from foamlib import FoamFieldFile
+def write_cold_fields(case: Path, flow: Flow) -> None:
+    """Write such fields on the mesh that a case has, in place of any others."""
+    cells = Cells.read(case / POLYMESH)
+    walls = [name for name in cells.patches if name not in OPEN_PATCHES]
+    shutil.rmtree(case / "0", ignore_errors=True)
+    velocity = flow.velocity(cells.centres[:, 1], cells.centres[:, 2])
+    write_fields(case, flow, walls, velocity, _face_means(flow, cells.quadrilaterals("inlet")))
 
-    for name in ("U", "p", "k", "omega"):
-        set_field(folder / name, np.asarray(FoamFieldFile(solved / name).internal_field)[cells])
+
+def write_fields(case: Path, flow: Flow, walls: Sequence[str], velocity: Array, inlet: Array) -> None:
+    """Write the initial fields, with these velocities in the cells and on the inlet's faces."""
+    inflow = flow.turbulence()
+    render("steady/0", case / "0", walls=walls, velocity=velocity, inlet=inlet, **inflow)
+    inflow |= {
+        "epsilon": C_MU * inflow["k"] * inflow["omega"],
+        "nuTilda": inflow["k"] / inflow["omega"],
+        "gammaInt": 1,
+        "ReThetat": onset_reynolds(flow.turbulence_intensity),
+    }
+    render("turbulence", case / "0", flow.closure.fields, walls=walls, **inflow)
 
 
 def set_field(path: Path, values: Array) -> None:
@@ -92,13 +115,22 @@ def write_settings(
     iterations: int,
     sources: Mapping[str, float | Sequence[float]] | None = None,
     snapped: bool = False,
+    brisk: bool = False,
 ) -> None:
     """Write everything but the mesh and the fields.
 
     ``forces`` names the groups of patches to report, and ``sources`` the sets of cells whose water is pushed,
     with its acceleration: aft, or as a vector. ``snapped`` is for a mesh from snappyHexMesh.
+    ``brisk`` relaxes the turbulence as little as its model allows.
     """
-    render("steady/constant", case / "constant", viscosity=flow.viscosity, stress_limiter=flow.stress_limiter)
+    model = {"closure": flow.closure.name, "transported": flow.closure.fields}
+    render(
+        "steady/constant",
+        case / "constant",
+        viscosity=flow.viscosity,
+        stress_limiter=flow.stress_limiter,
+        **model,
+    )
     render(
         "steady/system",
         case / "system",
@@ -108,5 +140,7 @@ def write_settings(
         iterations=iterations,
         sources=sources or {},
         snapped=snapped,
+        relaxation=flow.closure.relaxation if brisk else 0.9,
+        **model,
     )
     (case / "case.foam").touch()

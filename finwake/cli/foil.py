@@ -29,7 +29,7 @@ def foil(
     path = save(folder / "sweep.csv", csv_text(table))
     rows = [
         (
-            f"{row.angle:g} deg",
+            f"{row.angle:g} deg" + f", {row.model}" * (len(sweep.file.cfd.models) > 1),
             row.cause
             if isinstance(row.cause, str)
             else f"CL {row.CL:.4f}  CD {row.CD:.4f}{'' if row.settled else '  (not steady)'}",

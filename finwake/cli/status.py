@@ -9,6 +9,7 @@ import typer
 from finwake.cli._common import JsonOption, emit
 
 if TYPE_CHECKING:
+    from finwake.study.records import Best
     from finwake.study.result import Study
 
 
@@ -27,12 +28,15 @@ def show(study: "Study", as_json: bool) -> None:
 
 
 def _answer(study: "Study") -> Iterator[tuple[str, object]]:
-    from finwake.study.progress import amount, limit_texts
+    from finwake.study.progress import amount
 
     best, unit = study.best, study.objective.unit
     yield "study", study.name
     if best is None:
         yield "best", "none yet"
+        return
+    if best.interval:
+        yield from _interval(study, best, best.interval)
         return
     yield "source", "the cheap model alone, no CFD" if study.cheap_only else f"{study.method}, run {best.run}"
     if best.confirmed:
@@ -45,13 +49,47 @@ def _answer(study: "Study") -> Iterator[tuple[str, object]]:
         yield "over the start", amount(best.improvement, best.improvement_std, unit)
     for variable in study.variables:
         yield variable.name, f"{best.variables[variable.name]:.4g} {variable.unit}"
-    outputs = study.best_run.outputs if study.best_run else {}
-    for name, text in zip(study.limits, limit_texts(study.limits), strict=True):
-        yield "limit", f"{text}: the run gave {amount(outputs[name])}"
+    yield from _limits(study)
     if best.std is not None:
         yield "±", "One standard deviation."
         yield from (("  includes" if not i else "", text) for i, text in enumerate(best.includes))
         yield from (("  leaves out" if not i else "", text) for i, text in enumerate(best.excludes))
+
+
+def _interval(study: "Study", best: "Best", interval: tuple[float, float]) -> Iterator[tuple[str, object]]:
+    from finwake.study.robust import wording
+
+    unit, reach = study.objective.unit, (interval[1] - interval[0]) / 2
+    yield from [best.headline] if best.headline else []
+    yield study.objective.name, wording.ranged(best.objective, interval, unit)
+    if best.variables == {variable.name: variable.start for variable in study.variables}:
+        yield "over the start", "nothing: no design that was run beats the starting one under every model"
+    elif best.improvement is not None and best.improvement_interval:
+        yield "over the start", wording.ranged(best.improvement, best.improvement_interval, unit, "+")
+    yield (
+        "in brackets",
+        "95 % intervals" + ", provisional: without the mesh and the assumed inputs" * best.provisional,
+    )
+    for variable in study.variables:
+        value, good = wording.setting(variable, best)
+        yield variable.name, f"{value} {variable.unit}".rstrip() + f"; as good: {good}" * bool(good)
+    yield from _limits(study)
+    yield "by model", f"{study.method}, from run {best.run} and its cross-checks"
+    for model, result in best.models.items():
+        start = best.start_models.get(model)
+        before = "" if start is None else f", the start {wording.rounded(start, reach / 5)}"
+        yield f"  {model}", f"{wording.rounded(result, reach / 5)} {unit}".rstrip() + before
+    doubts = wording.doubts(best, unit)
+    yield "standard deviations", ", ".join(f"{name} {size}" for name, size, _ in doubts)
+    yield "largest doubt", f"The {doubts[0][0]}. {doubts[0][2]}"
+    yield from (("leaves out" if not i else "", text) for i, text in enumerate(best.excludes))
+
+
+def _limits(study: "Study") -> Iterator[tuple[str, object]]:
+    from finwake.study.progress import limit_texts, outputs_given
+
+    for name, text in zip(study.limits, limit_texts(study.limits), strict=True):
+        yield "limit", f"{text}: {outputs_given(study.best_runs, name)}"
 
 
 def _front(study: "Study") -> Iterator[tuple[str, object]]:
@@ -71,7 +109,11 @@ def _progress(study: "Study") -> Iterator[tuple[str, object]]:
     summary = study.as_dict()
     state, left = summary["state"], summary["seconds_remaining"]
     if not study.cheap_only:
-        yield "runs", f"{round(study.spent, 1):g} of {study.budget} finished, {summary['failed']} failed"
+        checks = f" and {summary['cross_checks']} cross-checks" * bool(summary["cross_checks"])
+        yield (
+            "runs",
+            f"{round(study.spent, 1):g} of {study.budget}{checks} finished, {summary['failed']} failed",
+        )
         for level in summary["levels"] if len(study.levels) > 1 else ():
             yield f"  {level['level']}", f"{counted(level['runs'])}, each counting as {level['cost']:.2g}"
         if study.imported:

@@ -103,9 +103,17 @@ def _centred(file: Translation) -> None:
         file.assume("ship.lcb", 0, -2, 2)
 
 
+def _one_model(file: Translation) -> None:
+    if not file.has("cfd.stress_limiter"):
+        file.default("cfd.models", ["raised-sst"])
+
+
 def _fins(file: Translation) -> None:
     file.move("ship.name", "name")
     file.default(*_DISC)
+    if file.has("fin"):
+        _one_model(file)
+        file.default("search.keep_fields", True)
     file.move("ship.fin_wake_change", "fin.wake_change")
     _centred(file)
     # A point that was found without a thrust deduction was wrong, and is found afresh from all the factors.
@@ -144,6 +152,7 @@ def _hull(file: Translation) -> None:
         file.move("search.objective", f"objective.{way}", lambda _: name)
     if file.has("fin"):  # they were only drawn, and had to clear each other at one helm
         file.default("search.subject", "hull")
+        _one_model(file)
         file.default("propeller.hand", "right")
         toe = file.number("rudder.toe", "angle")
         helm = {"outboard": toe if toe > 0 else 0, "inboard": -toe if toe < 0 else 0}

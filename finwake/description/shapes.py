@@ -47,5 +47,6 @@ def finned(file: ShipTables, rudder: Rudder, section: Section, values: Values, t
     assert file.fin
     sizes = {name: float(value) for name, value in (file.fin.given(*FIN_UNITS) | dict(values)).items()}
     angles = sizes.pop("port_angle"), sizes.pop("starboard_angle")
+    section = section.reshaped(sizes.pop("camber", None), sizes.pop("thickness", None))
     fin = Fin(section, setback=file.fin.setback or 0.02 * rudder.chord(), **sizes)
     return TwinRudders(rudder, float(file.rudder.spacing), fin, *angles, file.propeller.hand, float(toe))

@@ -226,7 +226,7 @@ def fin_forces(
     # Each fin's circulation is positive along its own normal: up to port and down to starboard.
     up = fins.normal[:, 2]
     camber = np.repeat([assembly.camber_sign(side) for side in SIDES], _FIN_STRIPS)
-    mounting = np.repeat([assembly.angle(side) for side in SIDES], _FIN_STRIPS)
+    mounting = np.array([assembly.angle(side, station) for side in SIDES for station in stations])
     sense = up * camber
     from_walls, response = wash(fins, walls.vortices), -walls.inverse @ wash(walls.vortices, fins)
     induced = sense[:, None] * (wash(fins, fins) + from_walls @ response) * sense

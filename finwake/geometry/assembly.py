@@ -48,9 +48,10 @@ class TwinRudders:
     hand: Hand = "right"
     toe: float = 0.0
 
-    def angle(self, side: Side) -> float:
-        """The mounting angle of one fin."""
-        return self.port_angle if side == "port" else self.starboard_angle
+    def angle(self, side: Side, station: float = 0.0) -> float:
+        """The mounting angle of one fin, or with its twist the angle at ``station`` from its root."""
+        mounting = self.port_angle if side == "port" else self.starboard_angle
+        return mounting - self.camber_sign(side) * self.fin.twist_at(station)
 
     def camber_sign(self, side: Side) -> int:
         """+1 where the swirl rises and the fin is cambered upward, -1 on the other side."""
@@ -63,7 +64,9 @@ class TwinRudders:
         """
         fin = self.fin
         section = fin.section if self.camber_sign(side) > 0 else fin.section.flipped()
-        flat = section.outline * fin.chord(station) + (fin.leading_edge(station), 0)
+        tip = section.outline @ rotation(-self.camber_sign(side) * fin.twist) - section.outline
+        twisted = tip * fin.chord(fin.span) * station / fin.span
+        flat = section.outline * fin.chord(station) + twisted + (fin.leading_edge(station), 0)
         x, z = (flat @ rotation(self.angle(side))).T
         root = fin.setback - self.rudder.stock * self.rudder.chord()
         return np.column_stack([x + root, np.full_like(x, -station), z])

@@ -10,7 +10,7 @@ from finwake.geometry.section import Section
 
 @dataclass(frozen=True)
 class Fin:
-    """A straight-tapered, untwisted fin with a square tip.
+    """A straight-tapered fin with a square tip. Straight lines join its root's section to its tip's.
 
     Attributes
     ----------
@@ -24,6 +24,9 @@ class Fin:
         Of the leading edge, degrees aft.
     setback
         From the rudder's nose to the leading edge at the root.
+    twist
+        Degrees by which the tip is turned about its nose, positive where it meets the swirl at a greater
+        angle than the root does.
     """
 
     section: Section
@@ -32,6 +35,7 @@ class Fin:
     taper: float
     sweep: float
     setback: float
+    twist: float = 0.0
 
     def __post_init__(self) -> None:
         if not all(size > 0 for size in (self.span, self.root_chord, self.taper, self.setback)):
@@ -47,6 +51,12 @@ class Fin:
     def chord(self, station: float) -> float:
         """The chord at ``station`` metres from the root."""
         return self.root_chord * (1 - (1 - self.taper) * station / self.span)
+
+    def twist_at(self, station: float) -> float:
+        """The twist at ``station``. Most of it is near the tip if that is short."""
+        share, turn = station / self.span, np.radians(self.twist)
+        tip = share * self.taper
+        return float(np.degrees(np.arctan2(tip * np.sin(turn), 1 - share + tip * np.cos(turn))))
 
     def leading_edge(self, station: float) -> float:
         """How far the leading edge at ``station`` lies behind the root's."""

@@ -55,6 +55,28 @@ class Section:
         """The mirror image about the chord line."""
         return Section(self.name, self.lower * (1, -1), self.upper * (1, -1))
 
+    def reshaped(self, camber: float | None = None, thickness: float | None = None) -> "Section":
+        """The section with its mean line, its thickness or both scaled to these shares of the chord.
+
+        A four-digit section becomes another of its family. A symmetric one gets the mean line of NACA 4400.
+        """
+        if camber is None and thickness is None:
+            return self
+        (x, mean), half = ((self.upper + self.lower) / 2).T, (self.upper - self.lower) / 2
+        chord_line, size = mean[-1] * x, np.hypot(*half.T)
+        arch, lean = mean - chord_line, half[:, 0] / np.where(size > 0, half[:, 1], 1)
+        if camber is not None:
+            if abs(own := arch[np.argmax(np.abs(arch))]) > 1e-4:
+                arch, lean = arch * camber / own, lean * camber / own
+            else:
+                arch = camber * (1 - ((x - 0.4) / np.where(x < 0.4, 0.4, 0.6)) ** 2)
+        if thickness is not None:
+            size = size * thickness / (2 * size.max())
+        line = np.column_stack([x, chord_line + arch])
+        half = np.column_stack([lean, np.ones_like(x)]) * (size / np.hypot(lean, 1))[:, None]
+        name = f"{self.name} at {100 * arch.max():z.1f} % camber and {200 * size.max():.1f} % thickness"
+        return Section(name, line + half, line - half)
+
 
 def naca(digits: str) -> Section:
     """A NACA four-digit section, such as ``"4415"``, with a closed tail (NACA Report 460)."""

@@ -2,11 +2,12 @@
 
 import numpy as np
 from matplotlib.axes import Axes
+from scipy.special import ndtri
 from scipy.stats import binom
 
 from finwake.report.page import Headline, Section, Table, number
 from finwake.report.style import BLUE, GREY, RED, STEEL, canvas, label, png
-from finwake.study.model import Cube, fit_runs
+from finwake.study.model import Cube, fit_models, fit_runs
 from finwake.study.result import Study
 from finwake.surrogate import Sensitivities, Validation, cross_validate, sensitivities
 from finwake.surrogate.kernel import Array
@@ -26,7 +27,10 @@ def diagnostics(study: Study) -> Section:
         [(variable.lower, variable.upper) for variable in free],
         samples=512,
     )
-    names, refit = [label(variable.name) for variable in free], len(designs) <= _MOST_REFITS
+    names, refit = (
+        [label(variable.name) for variable in free],
+        len(designs) <= _MOST_REFITS and not study.models,
+    )
     check = None if study.cheap_only else _leave_one_out(study, refit)
     with canvas(max(3.4, 1.2 + 0.25 * len(free))) as figure:
         panels = figure.subplots(1, 2 if check else 1, squeeze=False)[0]
@@ -54,6 +58,13 @@ def _leave_one_out(study: Study, refit: bool) -> Validation:
     def trend(points: Array) -> Array:
         return np.array([cheap.get(tuple(point)) for point in points], dtype=float)
 
+    if study.models:
+        runs = [run for run in runs if run.number in targets and run.model in study.models]
+        ensemble = fit_models(cube, runs, study.models, trend)
+        (mean, std), reach = ensemble.held_out(), ndtri(0.975)
+        return Validation(
+            np.arange(len(runs)), ensemble.values, mean, std, mean - reach * std, mean + reach * std, 0.95
+        )
     return cross_validate(fit_runs(cube, runs, trend, study.levels), refit=refit)
 
 
@@ -102,7 +113,8 @@ def _method(study: Study, refit: bool) -> str:
         return shares
     how = "fitted anew" if refit else "with its hyperparameters held, which flatters it a little"
     imported = " Imported results take no part." if study.imported else ""
-    return f"Each design is predicted from the others by the surrogate, {how}. {shares}{imported}"
+    each = "run" if study.models else "design"
+    return f"Each {each} is predicted from the others by the surrogate, {how}. {shares}{imported}"
 
 
 def _draw_check(panel: Axes, check: Validation, quantity: str) -> None:

@@ -9,6 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from finwake.io.output import csv_text
+from finwake.report.interval import MODEL_COLOURS, interval_answer
 from finwake.report.page import Headline, Section, Table, measured, number
 from finwake.report.style import BLUE, GREY, ORANGE, RED, STEEL, canvas, label, legend, png
 from finwake.study.costs import at_target
@@ -27,6 +28,8 @@ def answer(study: Study, readings: Sequence[Headline] = ()) -> Section:
     best, unit = study.best, study.objective.unit
     if best is None:
         return Section("The answer", ["There is no answer yet: no run within the limits has succeeded."])
+    if best.interval:
+        return interval_answer(study, best, readings, _alerts(study, best))
     source = "Cheap model; its error is not known." if study.cheap_only else _source(study, best)
     headlines = [
         Headline(label(study.objective.name), measured(best.objective, best.std, unit), source),
@@ -102,7 +105,7 @@ def _alerts(study: Study, best: Best) -> list[str]:
             "optimise without --no-cfd before relying on it."
         ]
     alerts = []
-    if not study.complete:
+    if study.spent + 1 <= study.budget:
         alerts.append(f"The search is unfinished: {round(study.spent, 1):g} of {study.budget} runs are made.")
     if (
         study.start
@@ -110,8 +113,12 @@ def _alerts(study: Study, best: Best) -> list[str]:
         and (broken := breaches(study.start.outputs, study.limits))
     ):
         alerts.append(f"The starting design breaks a limit: {'; '.join(broken)}.")
-    elif study.start and study.start.number == best.run:
+    elif study.start and study.start.values == best.variables:
         alerts.append("No design run so far beats the starting one.")
+    elif best.improvement_interval:
+        alerts += ["The interval of the lead over the starting design reaches below zero."] * (
+            best.improvement_interval[0] < 0
+        )
     elif best.improvement is not None and best.improvement < 2 * (best.improvement_std or 0):
         alerts.append(
             "The lead over the starting design is under two standard deviations, so it may be noise."
@@ -144,7 +151,8 @@ def history(study: Study) -> Section:
             order, parity = figure.subplots(), None
         leading = better.accumulate(np.array([run.objective for run in within], dtype=float))
         numbers = [run.number for run in within]
-        order.step(numbers, leading, where="post", color=GREY, linewidth=1, label="Best so far")
+        if not study.models:
+            order.step(numbers, leading, where="post", color=GREY, linewidth=1, label="Best so far")
         _results(order, study, lambda run: run.number)
         if failed := [run.number for run in study.failed]:
             foot = order.get_xaxis_transform()
@@ -178,17 +186,18 @@ def _results(panel: Axes, study: Study, place: Callable[[Run], float | None]) ->
     def kind(run: Run) -> str:
         if not at_target(run, study.levels):
             return "Coarser level"
-        return "Beyond a limit" if breaches(run.outputs, study.limits) else f"{study.method} run"
+        return "Beyond a limit" if breaches(run.outputs, study.limits) else run.model or f"{study.method} run"
 
     for name, mark, colour in (
         (f"{study.method} run", "o", BLUE),
+        *zip(study.models, "o^vD<>", MODEL_COLOURS, strict=False),
         ("Coarser level", ".", STEEL),
         ("Beyond a limit", "s", RED),
     ):
         if shown := [(place(run), run.objective, run.std or 0) for run in study.done if kind(run) == name]:
             x, y, std = np.array(shown, dtype=float).T
             panel.errorbar(x, y, std, fmt=mark, color=colour, markersize=5, label=name)
-    if won := study.best_run:
+    for won in study.best_runs:
         mark_winner(panel, np.array(place(won), dtype=float), won.objective)
 
 
@@ -228,6 +237,10 @@ def responses(study: Study, best: Best, legal: Legal | None = None) -> Section:
                 "answer's does."
             )
         )
+        if study.models:
+            source = (
+                "The curve is the models' mean on the search's mesh. Its band is the surrogate's doubt alone."
+            )
         text = f"One variable changes at a time, with the others at their best values. {source}"
         return Section("Responses", text=text, picture=png(figure))
 
@@ -242,7 +255,13 @@ def _slice(panel: Axes, study: Study, best: Best, variable: Variable, legal: Leg
     if legal:
         for start, end in illegal_ranges(x, lambda value: legal({**best.variables, variable.name: value})):
             panel.axvspan(start, end, color=RED, alpha=0.12, linewidth=0, label="Not legal")
-    mark_winner(panel, best.variables[variable.name], best.objective)
+    if (good := best.as_good.get(variable.name)) and good[0] < good[1]:
+        panel.axvspan(*good, color=ORANGE, alpha=0.12, linewidth=0, label="As good as the best")
+    mark_winner(
+        panel,
+        best.variables[variable.name],
+        np.mean([*best.models.values()]) if study.models else best.objective,
+    )
     panel.set(xlabel=label(variable.name, variable.unit), xlim=(variable.lower, variable.upper))
 
 
@@ -263,7 +282,7 @@ def illegal_ranges(x: Any, legal: Callable[[float], bool]) -> list[tuple[float, 
 def runs(study: Study) -> Section:
     """Every run, with each failure's cause."""
     columns = _columns(study)
-    marked = [index for index, run in enumerate(study.runs) if run == study.best_run]
+    marked = [index for index, run in enumerate(study.runs) if run in study.best_runs]
     rows = [[*(cell(run) for _, cell in columns), run.reason] for run in study.runs]
     table = Table([*(name for name, _ in columns), "Chosen as"], rows, range(len(columns)), marked)
     text = "The file runs.csv, beside this page, has these rows in full." + " The winner is in bold." * bool(
@@ -291,6 +310,8 @@ def _columns(study: Study) -> list[Column]:
         columns.append((label("cheap model", unit), lambda run: number(run.cheap)))
     if study.cheap_only:
         return columns
+    if study.models:
+        columns.append(("Model", lambda run: run.model or ""))
     if len(study.at_target) < len(study.runs):
         columns.append(("Level", lambda run: run.level or ""))
     outputs = dict.fromkeys([*([study.second.name] if study.second else []), *study.limits])

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from finwake.errors import FinwakeError
 from finwake.report import search
 from finwake.report.diagnostics import diagnostics
+from finwake.report.interval import doubt_sections
 from finwake.report.page import Section
 from finwake.report.pareto import pareto
 from finwake.study.result import Study
@@ -16,7 +17,7 @@ FILES = {"runs": "runs.csv", "step": "best.step", "stl": "best.stl", "offsets": 
 
 def plain_sections(study: Study) -> list[Section]:
     """The whole report of a study whose subject adds nothing."""
-    return [search.answer(study), *search_sections(study), search.runs(study)]
+    return [search.answer(study), *doubt_sections(study), *search_sections(study), search.runs(study)]
 
 
 def search_sections(study: Study, legal: search.Legal | None = None) -> list[Section]:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from finwake.cases.hull.cells import Cells
+from finwake.cases.mesh.cells import Cells
 from finwake.geometry.hull.slices import clip
 from finwake.geometry.section import Array
 from finwake.geometry.triangles import vector_areas

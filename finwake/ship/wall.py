@@ -5,7 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from finwake.cases.hull.cells import Cells
+from finwake.cases.mesh.cells import Cells
 from finwake.errors import InputError
 from finwake.geometry.hull.slices import clip, sections
 from finwake.geometry.section import Array

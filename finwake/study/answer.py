@@ -99,7 +99,8 @@ def _described(space: Space, best: Best) -> Best:
     """The winner with what the problem has to say of it."""
     excludes = space.problem.uncertainty_excludes if best.source == "cfd" else ()
     description = space.problem.describe(best.objective, best.std)
-    return replace(best, excludes=(*best.excludes, *excludes), description=description)
+    models = dict.fromkeys(space.problem.models if best.source == "cfd" else (), best.objective)
+    return replace(best, excludes=(*best.excludes, *excludes), description=description, models=models)
 
 
 def _root(variance: float) -> float:

@@ -3,7 +3,7 @@
 import statistics
 from collections.abc import Sequence
 
-from finwake.study.records import Run
+from finwake.study.records import Reason, Run
 
 # Until both have been timed, a level is taken to cost this share of the next finer one.
 _GUESS = 0.25
@@ -30,6 +30,6 @@ def shares(runs: Sequence[Run], levels: Sequence[str]) -> dict[str | None, float
 
 
 def spent(runs: Sequence[Run], levels: Sequence[str]) -> float:
-    """How much of the budget ``runs`` take, whether they succeeded or not."""
+    """How much of the budget ``runs`` take, whether they succeeded or not. Cross-checks take none."""
     share = shares(runs, levels)
-    return round(sum(share.get(run.level, 1.0) for run in runs), 9)
+    return round(sum(share.get(run.level, 1.0) for run in runs if run.reason != Reason.CROSS_CHECK), 9)

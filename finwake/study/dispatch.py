@@ -22,6 +22,7 @@ from finwake.study.progress import (
     typical_seconds,
 )
 from finwake.study.records import Reason, Run, Search
+from finwake.study.robust.wording import ranged
 from finwake.study.store import Store
 from finwake.study.strategy import Strategy
 
@@ -69,7 +70,10 @@ class Dispatcher:
         self.again = [
             run
             for run in mine
-            if run.status in again and strategy.allowed(run.values) and strategy.level_of(run) >= 0
+            if run.status in again
+            and strategy.allowed(run.values)
+            and strategy.level_of(run) >= 0
+            and run.model in (None, *record.models)
         ]
         self.runs = {r.number: r for r in mine if r.status != "interrupted" and r not in self.again}
         self.started: dict[int, float] = {}
@@ -106,13 +110,11 @@ class Dispatcher:
             self._report()
 
     def _finish(self) -> None:
-        if self._affordable():
-            note = (
-                f"The search ended after {counted(len(self.runs))}: no other distinct legal design is left."
-            )
+        notes = self.strategy.ending(self._in_order(), early := self._affordable())
+        for note in notes:
             self.say(note)
-            budget = math.ceil(self._spent())
-            self.record = replace(self.record, budget=budget, notes=(*self.record.notes, note))
+        budget = math.ceil(self._spent()) if early else self.record.budget
+        self.record = replace(self.record, budget=budget, notes=(*self.record.notes, *notes))
         best = self.strategy.winner(self._in_order())
         samples = self.strategy.samples(best.variables if best else None)
         self.store.update(replace(self.record, best=best), samples)
@@ -132,18 +134,20 @@ class Dispatcher:
         return jobs > 4 and typical is not None and jobs * self._thinking_seconds > 0.25 * typical
 
     def _fill(self) -> None:
-        while len(self.started) < self.record.jobs and self._affordable():
+        while len(self.started) < self.record.jobs:
             if (run := self._next()) is None:
                 return
             self._launch(run)
 
     def _next(self) -> Run | None:
-        if self.again:
-            run = self.again.pop(0)
+        for run in (run for run in self.again if self._affordable() or run.reason == Reason.CROSS_CHECK):
+            self.again.remove(run)
             return replace(run, status="running", attempts=run.attempts + 1, cause=None, outputs={})
-        hurry, began = self._hurried(), time.monotonic()
-        proposal = self.strategy.propose(self._in_order(), self.record.budget, hurry)
-        if proposal is None:
+        hurry, began, runs = self._hurried(), time.monotonic(), self._in_order()
+        proposal = self.strategy.owed(runs, closing=False)
+        if proposal is None and self._affordable():
+            proposal = self.strategy.propose(runs, self.record.budget, hurry)
+        if (proposal := proposal or self.strategy.owed(runs, closing=True)) is None:
             return None
         if not hurry and proposal.reason is Reason.IMPROVEMENT:
             self._thinking_seconds = time.monotonic() - began
@@ -155,6 +159,7 @@ class Dispatcher:
             reason=str(proposal.reason),
             cheap=self.strategy.cheap(proposal.values),
             level=proposal.level,
+            model=proposal.model,
             fingerprint=self.record.fingerprint,
         )
 
@@ -166,15 +171,24 @@ class Dispatcher:
         self._save(replace(run, folder=case))
         case.parent.mkdir(exist_ok=True)
         shared.mkdir(parents=True, exist_ok=True)
-        finished = [
-            Finished(r.values, r.folder, Evaluation(r.objective, r.outputs, r.std or 0.0, r.group))
-            for r in self.runs.values()
-            if r.status == "done" and r.level == run.level and r.folder and r.folder.is_dir()
-        ]
+        finished, others = (
+            [
+                Finished(
+                    r.values, r.folder, Evaluation(r.objective, r.outputs, r.std or 0.0, r.group), r.model
+                )
+                for r in self.runs.values()
+                if r.status == "done" and (r.level == run.level) == alike and r.folder and r.folder.is_dir()
+            ]
+            for alike in (True, False)
+        )
         level = None if costs.at_target(run, self.record.levels) else run.level
+        exploring = run.reason not in (Reason.START, Reason.CROSS_CHECK, Reason.PREDICTED_BEST)
+        job = Job(run.values, case, shared, finished, level, self.ranks, run.model, exploring=exploring)
+        if others and not finished:
+            job = replace(job, seed=replace(job, finished=others).nearest(self.record.variables)[0].folder)
         self.started[run.number] = time.monotonic()
-        self.executor.submit(run.number, Job(run.values, case, shared, finished, level, self.ranks))
-        reason = f"{run.reason}, {level}" if level else run.reason
+        self.executor.submit(run.number, job)
+        reason = ", ".join(filter(None, (run.reason, level, run.model)))
         self.say(f"  run {run.number} started ({reason}): {listing(run.values)}")
 
     def _save(self, run: Run) -> None:
@@ -226,12 +240,18 @@ class Dispatcher:
         record, elapsed = self.record, [time.monotonic() - start for start in self.started.values()]
         finished = [run for run in self.runs.values() if run.status != "running"]
         parts = [f"[{round(costs.spent(finished, record.levels), 1):g}/{record.budget}]"]
-        if best := record.best:
+        if (best := record.best) and best.interval:
+            lead = f"{' '.join(best.headline)}, " if best.headline else ""
+            gain = ranged(best.objective, best.interval, record.objective.unit)
+            parts.append(f"provisional: {lead}{record.objective.name} {gain} (run {best.run}),")
+        elif best:
             # Its error bar is provisional, so it is not shown beside the final one.
             parts.append(f"best {amount(best.objective, None, record.objective.unit)} (run {best.run}),")
         left = seconds_remaining(self._in_order(), record.budget, record.jobs, elapsed, record.levels)
         if not elapsed:
             parts.append("finished")
+        elif all(self.runs[number].reason == Reason.CROSS_CHECK for number in self.started):
+            parts.append("cross-checking under the other models")
         elif left is None:
             parts.append(f"running for {duration(max(elapsed))}; the time left is known after one result")
         else:

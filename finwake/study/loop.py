@@ -19,11 +19,14 @@ from finwake.study.executor import open_executor
 from finwake.study.placement import Placement
 from finwake.study.problem import Problem
 from finwake.study.progress import Say, counted, limit_texts, to_stderr
+from finwake.study.prune import tidy
 from finwake.study.records import Reason, Run, Search, breaches
 from finwake.study.result import Study, open_study
+from finwake.study.robust.appraisal import Appraisal
+from finwake.study.robust.strategy import RobustStrategy
 from finwake.study.store import REPORT, Store, claim, digest
 from finwake.study.strategy import Strategy
-from finwake.study.verify import confirmed, levels_between
+from finwake.study.verify import confirmed, levels_between, run_all
 
 _CHEAP_FOLDER = "no-cfd"
 
@@ -50,7 +53,7 @@ def search(
     ----------
     budget
         The number of runs in all, counting failed ones and those the study already has. A run at a
-        coarser level counts by its share of the time.
+        coarser level counts by its share of the time, and a cross-check under another model is free.
     jobs
         How many runs are made at once; by default one a core, up to a quarter of the budget or two.
     cfd
@@ -78,10 +81,12 @@ def search(
             raise InputError(f"{label} is {number!r}; it must be a whole number, {least} or more.")
     folder, say = Path(folder), progress or (lambda line: None)
     problem = problem.in_study(folder) if cfd else problem.without_runs()
+    rivals = problem.models if cfd and len(problem.models) > 1 else ()
+    strategy_type = RobustStrategy if rivals else strategy_type
     strategy, placement = strategy_type(problem, int(seed)), placement or Placement()
     notes = list(problem.notes)
     if cfd:
-        notes += strategy.cautions(budget)
+        notes += problem.cautions() + strategy.cautions(budget)
         problem.check()
         placement.check()
     elif not strategy.has_cheap:
@@ -111,7 +116,7 @@ def search(
     )
     if cfd:
         record = replace(record, levels=strategy.levels, limits=strategy.limits, second=strategy.second)
-        record = replace(record, imported=len(strategy.imported))
+        record = replace(record, imported=len(strategy.imported), models=rivals)
     with threadpool_limits(1), _signals_as_exit(), claim(folder) as store:
         record = _begin(store, record, settings, strategy, keep)
         for note in record.notes:
@@ -119,12 +124,32 @@ def search(
         if cfd:
             with closing(open_executor(problem, placement, record.jobs)) as executor:
                 Dispatcher(store, record, strategy, executor, placement.ranks, say).run()
-            if confirm:
+            if rivals:
+                _appraise(store, problem, confirm, placement, say)
+            elif confirm:
                 _confirm(store, problem, confirm, placement, say)
         else:
             _answer_cheaply(store, record, strategy)
         _conclude(store, problem, say)
+        if cfd and not problem.keep_fields:
+            tidy(store)
     return _with_winner(open_study(folder), strategy)
+
+
+def _own_runs(store: Store, record: Search) -> list[Run]:
+    return [run for run in store.runs() if run.fingerprint == record.fingerprint and run.status == "done"]
+
+
+def _appraise(store: Store, problem: Problem, level: str | None, placement: Placement, say: Say) -> None:
+    record = store.search()
+    if record is None or record.best is None:
+        return
+    shared = store.folder / "shared" / record.fingerprint
+    appraisal = Appraisal(problem, record.best, _own_runs(store, record), shared, level)
+    best, notes = appraisal.made(lambda asked: run_all(problem, asked, record.jobs, say, placement), say)
+    store.update(replace(record, best=best, notes=(*record.notes, *notes)))
+    for note in notes:
+        say(note)
 
 
 def _confirm(store: Store, problem: Problem, level: str, placement: Placement, say: Say) -> None:
@@ -134,7 +159,8 @@ def _confirm(store: Store, problem: Problem, level: str, placement: Placement, s
     levels = levels_between(problem.level or level, level)
     shared = store.folder / "shared" / record.fingerprint
     try:
-        best = confirmed(problem, record.best, levels, shared, record.jobs, say, placement)
+        runs = [run for run in _own_runs(store, record) if run.level == problem.level]
+        best = confirmed(problem, record.best, levels, shared, record.jobs, say, placement, runs)
         record = replace(record, best=best)
     except FinwakeError as error:
         record = replace(

@@ -8,6 +8,7 @@ from finwake.study.costs import at_target
 from finwake.study.problem import Variable
 from finwake.study.records import Run, Search
 from finwake.study.store import Sample
+from finwake.surrogate.ensemble import Ensemble
 from finwake.surrogate.gaussian_process import GaussianProcess, plausible
 from finwake.surrogate.kernel import Array
 from finwake.surrogate.multi_fidelity import MultiFidelity
@@ -51,6 +52,21 @@ def fit_runs(
     return MultiFidelity(trend, bounds=bounds, kernel="matern").fit(*data, places, stds, groups)
 
 
+def fit_models(
+    cube: Cube,
+    runs: Sequence[Run],
+    models: Sequence[str],
+    trend: Callable[[Array], Array] | None,
+    output: str | None = None,
+) -> Ensemble:
+    """The surrogate of successful runs under rival ``models``: of the objective, or of an ``output``."""
+    values, stds = np.array(
+        [(r.outputs[output], 0) if output else (r.objective, r.std or 0) for r in runs], float
+    ).T
+    places = np.array([models.index(run.model or "") for run in runs])
+    return Ensemble.fit(cube.points([run.values for run in runs]), places, values, stds, len(models), trend)
+
+
 def drawn(model: Model, count: int) -> list[Model]:
     """Plausible models of ``count`` results. Very many fix the hyperparameters, and make drawing slow."""
     return plausible(model) if count <= _MANY else [model]
@@ -77,7 +93,12 @@ class Response:
             self._cheap.fit(cube.scale(np.array(rows)), np.array(cheap))
         self._last = np.empty(0), np.empty(0)
         self._models: list[Model] = []
-        if search.source == "cfd":
+        self.ensemble: Ensemble | None = None
+        """The surrogate, if there are rival models. The objective is then their mean."""
+        if rivals := [run for run in runs if run.model in search.models and at_target(run, search.levels)]:
+            models = [model for model in search.models if model in {run.model for run in rivals}]
+            self.ensemble = fit_models(cube, rivals, models, self._trend if samples else None)
+        elif search.source == "cfd":
             runs = [run for run in runs if at_target(run, search.levels) or run.level in search.levels]
             model = fit_runs(cube, runs, self._trend if samples else None, search.levels)
             self._models = drawn(model, len(runs))
@@ -89,6 +110,8 @@ class Response:
 
     def predict(self, rows: Array) -> tuple[Array, Array | None]:
         points = self._cube.scale(rows)
+        if self.ensemble:
+            return self.ensemble.moments(self.ensemble.at(points))
         cheap, doubt = self._cheap.predict(points, return_std=True) if self._guided else (rows[:, 0], 0.0)
         if not self._models:
             return cheap, None

@@ -9,6 +9,8 @@ from typing import ClassVar, Protocol, Self
 
 Values = Mapping[str, float]
 MESH_ERROR = "The discretisation error of the mesh level."
+# As a start, a flow under another model is as far off as a design at this distance in the unit cube.
+_OTHER_MODEL = 0.3
 
 
 @dataclass(frozen=True)
@@ -72,6 +74,7 @@ class Finished:
     values: Values
     folder: Path
     evaluation: Evaluation
+    model: str | None = None
 
 
 @dataclass(frozen=True)
@@ -90,6 +93,14 @@ class Job:
         Earlier successful runs at the same level.
     ranks
         How many MPI ranks the run may use.
+    model
+        One of `Problem.models`, or None for the first.
+    assumed
+        The name of an `Assumption`, and the end of its range, 0 or 1, to take in place of its value.
+    seed
+        The folder of a finished run on another mesh or with another assumption, to start from.
+    exploring
+        Whether the run only guides a search, so that it may estimate a small part of its result.
     """
 
     values: Values
@@ -98,15 +109,33 @@ class Job:
     finished: Sequence[Finished] = ()
     level: str | None = None
     ranks: int = 1
+    model: str | None = None
+    assumed: tuple[str, int] | None = None
+    seed: Path | None = None
+    exploring: bool = False
 
     def nearest(self, variables: Sequence[Variable]) -> list[Finished]:
         """The finished runs, the best to start from first. An unsettled flow is a poor start."""
 
         def distance(run: Finished) -> float:
             gaps = ((run.values[v.name] - self.values[v.name]) / (v.upper - v.lower or 1) for v in variables)
-            return math.hypot(*gaps) + (not run.evaluation.outputs.get("settled"))
+            other = _OTHER_MODEL * (run.model != self.model)
+            return math.hypot(*gaps) + other + (not run.evaluation.outputs.get("settled"))
 
         return sorted(self.finished, key=distance)
+
+
+@dataclass(frozen=True)
+class Assumption:
+    """An input that is known only within a range.
+
+    ``effect`` gives a design's change of objective at either end by a cheap model. Without it, runs must.
+    """
+
+    name: str
+    low: float
+    high: float
+    effect: Callable[[Values], tuple[float, float]] | None = None
 
 
 class Evaluator(Protocol):
@@ -156,6 +185,13 @@ class Problem(ABC):
     ----------
     levels
         The fidelities that the search may choose from, coarsest first. The answer is for the last.
+    models
+        Rival models of the physics, none known to be right. With several, a run is under one of them, and
+        the search seeks their mean.
+    stop_share
+        Among several models, the search stops once a run would gain less than this share of their spread.
+    keep_fields
+        Whether every run keeps its mesh and fields when the search ends.
     notes
         What the user should know of the problem. They are kept with the study.
     """
@@ -164,8 +200,13 @@ class Problem(ABC):
     objective: Objective
     goals: Goals = Goals()
     levels: tuple[str, ...] = ()
+    models: tuple[str, ...] = ()
+    stop_share: float = 0.1
+    keep_fields: bool = True
     notes: tuple[str, ...] = ()
 
+    #: Whether a run on a finer mesh starts from `Job.seed`, and so should wait for the coarser.
+    seeded: ClassVar[bool] = False
     #: What a setting was where a `fingerprint` leaves it out, so that adding one sets no run aside.
     unstated: ClassVar[Mapping[str, object]] = {}
     #: What a run is called.
@@ -213,6 +254,14 @@ class Problem(ABC):
         """Every setting, other than the variables, that an evaluation depends on: flat and fit for JSON."""
         return {}
 
+    def cautions(self) -> list[str]:
+        """What the user should know before any expensive run."""
+        return []
+
+    def assumptions(self) -> list[Assumption]:
+        """The uncertain inputs whose ranges the answer's interval must allow for."""
+        return []
+
     def check(self) -> None:
         """Raise if expensive runs cannot be made, for want of a sound solver for instance."""
         return
@@ -228,6 +277,10 @@ class Problem(ABC):
     def describe(self, objective: float, std: float | None) -> dict[str, float | None]:
         """Other readings of the winner's objective, flat and fit for JSON. ``std`` is None without runs."""
         return {}
+
+    def headline(self, description: Mapping[str, float | None]) -> tuple[str, str] | None:
+        """The label and text of the reading to lead with. Its interval is in ``_low`` and ``_high``."""
+        return None
 
     def restated(self, outputs: Mapping[str, float], folder: Path | None) -> dict[str, float]:
         """An earlier run's outputs, with any that rest on a setting outside the `fingerprint` found again."""

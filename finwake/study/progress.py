@@ -76,9 +76,18 @@ def limit_texts(limits: Limits) -> list[str]:
     ]
 
 
+def outputs_given(runs: Sequence[Run], name: str) -> str:
+    """What a design's run, or its runs under several models, gave for an output."""
+    found = sorted(run.outputs[name] for run in runs)
+    if len(found) == 1:
+        return f"the run gave {amount(found[0])}"
+    return f"the models gave {amount(found[0])} to {amount(found[-1])}"
+
+
 def outcome(run: Run, search: Search) -> str:
     took, name = duration(run.wall_seconds or 0.0), f"run {run.number}"
     name += "" if at_target(run, search.levels) else f" ({run.level})"
+    name += f" ({run.model})" if run.model else ""
     if run.objective is None:
         return f"{name} failed after {took}: {run.cause}"
     result = f"{name}: {amount(run.objective, run.std, search.objective.unit)} in {took}"

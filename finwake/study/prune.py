@@ -6,6 +6,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from finwake.cases.mesh.spacing import REFINEMENT
 from finwake.errors import InputError
 from finwake.study.records import Run, Search
 from finwake.study.store import Store, claim, digest, is_busy
@@ -29,29 +30,46 @@ def prune(folder: Path, *, dry_run: bool = False) -> Pruned:
     if is_busy(folder):
         raise InputError(f"{folder} is in use by a search. Wait for it, or stop it, before pruning.")
     with claim(folder) as store:
-        runs, search = store.runs(), store.search()
-        kept = _needed(runs, search)
-        old = [
-            run.folder
-            for run in runs
-            if run.folder and run.status in ("done", "failed") and run.number not in kept
-        ]
-        cases = freed = 0
-        for case in (*old, *_confirmations(store.folder, search)):
-            bulk = list(_bulk(case)) if store.folder in case.resolve().parents else []
-            cases, freed = cases + bool(bulk), freed + sum(map(_size, bulk))
-            for path in () if dry_run else bulk:
-                shutil.rmtree(path)
+        return _pruned(store, store.runs(), dry_run)
+
+
+def tidy(store: Store) -> None:
+    """Prune at the end of a search, finer parent meshes too. Failed runs are left to be examined."""
+    if (search := store.search()) is None or search.best is None:
+        return
+    runs = [run for run in store.runs() if run.fingerprint == search.fingerprint and run.status == "done"]
+    kept, shared = _pruned(store, runs, dry_run=False).kept_runs, store.folder / "shared" / search.fingerprint
+    for folder in (run.folder for run in runs if run.folder and run.number in set(kept) - {search.best.run}):
+        for initial in [path for path in _bulk(folder) if path.name == "0"]:
+            shutil.rmtree(initial)
+    for level in set(REFINEMENT) - set(search.levels):
+        for parent in [path for path in shared.rglob(f"{level}-[0-9]*") if path.is_dir()]:
+            shutil.rmtree(parent)
+
+
+def _pruned(store: Store, runs: Sequence[Run], dry_run: bool) -> Pruned:
+    kept, cases, freed = _needed(runs, search := store.search()), 0, 0
+    old = [
+        run.folder
+        for run in runs
+        if run.folder and run.status in ("done", "failed") and run.number not in kept
+    ]
+    for case in (*old, *_confirmations(store.folder, search)):
+        bulk = list(_bulk(case)) if store.folder in case.resolve().parents else []
+        cases, freed = cases + bool(bulk), freed + sum(map(_size, bulk))
+        for path in () if dry_run else bulk:
+            shutil.rmtree(path)
     return Pruned(cases, freed, sorted(kept))
 
 
 def _needed(runs: Sequence[Run], search: Search | None) -> set[int]:
-    """The winners, for their pictures, and the best run on each parent mesh, for warm starts."""
+    """The winners, for their pictures, and the best run on each parent mesh and model, for warm starts."""
     if search is None:
         return set()
     done = [run for run in runs if run.status == "done" and run.fingerprint == search.fingerprint]
-    done.sort(key=lambda run: run.objective or 0.0, reverse=not search.objective.maximise)
-    best = {(run.level, run.group): run.number for run in done if run.folder}
+    won = search.best.variables if search.best and search.models else None
+    done.sort(key=lambda run: (run.values == won, search.objective.sign * (run.objective or 0.0)))
+    best = {(run.level, run.group, run.model): run.number for run in done if run.folder}
     winners = [search.best.run, *(one.run for one in search.best.front)] if search.best else []
     return {*best.values(), *winners}
 
@@ -78,4 +96,6 @@ def _bulk(folder: Path) -> Iterator[Path]:
 
 
 def _size(folder: Path) -> int:
-    return sum(path.lstat().st_size for path in folder.rglob("*") if not path.is_dir())
+    """Without the files that other cases share."""
+    files = (path.lstat() for path in folder.rglob("*") if not path.is_dir())
+    return sum(file.st_size for file in files if file.st_nlink == 1)

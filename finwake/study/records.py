@@ -24,6 +24,17 @@ class Reason(StrEnum):
     SEEKING_LIMITS = "seeking the limits"
     IMPROVEMENT = "expected improvement"
     PREDICTED_BEST = "predicted best"
+    MODEL_COMPARISON = "model comparison"
+    CROSS_CHECK = "cross-check"
+
+
+class Doubt(StrEnum):
+    """A source of the doubt in an answer."""
+
+    MODEL = "turbulence model"
+    MESH = "mesh"
+    INPUTS = "assumed inputs"
+    RUNS = "runs"
 
 
 @dataclass(frozen=True)
@@ -43,6 +54,8 @@ class Run:
         The digest of the settings that the run was made under.
     folder
         The case folder; None for a cheap-model run.
+    model
+        Which of several rival models it was under.
     """
 
     number: int
@@ -62,6 +75,7 @@ class Run:
     cpu_seconds: float | None = None
     fingerprint: str = ""
     folder: Path | None = None
+    model: str | None = None
 
 
 @dataclass(frozen=True)
@@ -106,6 +120,21 @@ class Best:
         ``observed`` are then those of the finest.
     front
         With two objectives, the Pareto front, from the best in the first objective to the best in the second.
+    models, start_models
+        The winner's and the starting design's objective under each model. With several, they are at the
+        search's level, and ``objective`` is their mean plus one model's step to the finest ``confirmed``.
+    interval, improvement_interval
+        At 95 %, low and high; None with one model. Each holds every model's own result.
+    doubts, improvement_doubts
+        The standard deviation from each `Doubt`.
+    assumptions
+        The change of objective at the low and at the high end of each assumed input's range.
+    as_good
+        For each variable, the range over which it may move alone and lose little.
+    headline
+        The label and the text of the reading to lead with.
+    provisional
+        Whether the interval still lacks the mesh and the assumed inputs.
     """
 
     variables: dict[str, float]
@@ -121,9 +150,21 @@ class Best:
     improvement_std: float | None = None
     confirmed: dict[str, float] = field(default_factory=dict)
     front: tuple[Tradeoff, ...] = ()
+    models: dict[str, float] = field(default_factory=dict)
+    start_models: dict[str, float] = field(default_factory=dict)
+    interval: tuple[float, float] | None = None
+    improvement_interval: tuple[float, float] | None = None
+    doubts: dict[str, float] = field(default_factory=dict)
+    improvement_doubts: dict[str, float] = field(default_factory=dict)
+    assumptions: dict[str, tuple[float, float]] = field(default_factory=dict)
+    as_good: dict[str, tuple[float, float]] = field(default_factory=dict)
+    headline: tuple[str, str] | None = None
+    provisional: bool = False
 
     def __post_init__(self) -> None:
-        # Read back from JSON, the entries are dictionaries.
+        # Read back from JSON, the entries are dictionaries and the pairs are lists.
+        for name in ("assumptions", "as_good"):
+            object.__setattr__(self, name, {key: tuple(pair) for key, pair in getattr(self, name).items()})
         front = tuple(Tradeoff(**one) if isinstance(one, dict) else one for one in self.front)
         object.__setattr__(self, "front", front)
 
@@ -148,6 +189,7 @@ class Search:
     imported: int = 0
     method: str = "CFD"
     subject: str = ""
+    models: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         # Read back from JSON, the pairs are lists and the objective is a dictionary.

@@ -15,7 +15,7 @@ from finwake.errors import FinwakeError, InputError
 from finwake.study import costs
 from finwake.study.problem import Objective, Variable
 from finwake.study.progress import seconds_remaining
-from finwake.study.records import Best, Limits, Run, Search, Tradeoff, is_start
+from finwake.study.records import Best, Limits, Reason, Run, Search, Tradeoff, is_start
 from finwake.study.store import DESIGN, FORMAT, REPORT, Sample, Store, is_busy
 
 if TYPE_CHECKING:
@@ -76,6 +76,11 @@ class Study:
         return self._search.method
 
     @property
+    def models(self) -> tuple[str, ...]:
+        """The rival models that the runs are under; empty if there is only one."""
+        return self._search.models
+
+    @property
     def subject(self) -> str:
         """What was optimised, such as ``"fins"``; empty if the study does not say."""
         return self._search.subject
@@ -117,8 +122,8 @@ class Study:
 
     @property
     def complete(self) -> bool:
-        """Whether too little of the budget is left for another run."""
-        return self.spent + 1 > self.budget
+        """Whether too little of the budget is left for another run, and the answer is final."""
+        return self.spent + 1 > self.budget and not (self.best and self.best.provisional)
 
     @property
     def front(self) -> tuple[Tradeoff, ...]:
@@ -134,6 +139,14 @@ class Study:
     def best_run(self) -> Run | None:
         """The winner's run."""
         return next((run for run in self.runs if self.best and run.number == self.best.run), None)
+
+    @property
+    def best_runs(self) -> tuple[Run, ...]:
+        """The winner's runs: one for each of several models."""
+        if not (self.best and self.models):
+            return (self.best_run,) if self.best_run else ()
+        own = {r.model: r for r in self.at_target if r.status == "done" and r.values == self.best.variables}
+        return tuple(own[model] for model in self.models if model in own)
 
     def predict(
         self, values: Mapping[str, ArrayLike] | None = None, /, **named: ArrayLike
@@ -180,6 +193,7 @@ class Study:
         results = {"objective": run.objective, "std": run.std, "cheap": run.cheap}
         names = ("source", "level", "group", "reason", "attempts", "wall_seconds", "cpu_seconds", "cause")
         tail = {name: getattr(run, name) for name in names} | {"folder": self._relative(run)}
+        tail |= {"model": run.model} if self.models else {}
         taken = {*head, *results, *tail}
         values = {f"variable_{k}" if k in taken else k: v for k, v in run.values.items()}
         outputs = {f"output_{k}" if k in taken or k in values else k: v for k, v in run.outputs.items()}
@@ -188,13 +202,19 @@ class Study:
     def _relative(self, run: Run) -> str | None:
         return run.folder.relative_to(self.folder).as_posix() if run.folder else None
 
+    @property
+    def _start_objective(self) -> float | None:
+        results = list(self.best.start_models.values()) if self.best else []
+        return sum(results) / len(results) if results else self.start.objective if self.start else None
+
     def _level_costs(self) -> list[dict[str, object]]:
         shares, names = costs.shares(self.runs, self.levels), [r.level for r in (*self.done, *self.failed)]
         return [{"level": n, "runs": names.count(n), "cost": shares.get(n, 1.0)} for n in self.levels]
 
     def as_dict(self) -> dict[str, Any]:
-        """The study as plain data fit for JSON. ``evaluations`` counts finished runs, ``failed`` included."""
+        """The study as plain data fit for JSON. ``evaluations`` counts the search's finished runs."""
         finished = len(self.done) + len(self.failed)
+        checks = sum(run.reason == Reason.CROSS_CHECK for run in (*self.done, *self.failed))
         start, best = self.start, asdict(self.best) if self.best else None
         front = list(best.pop("front")) if best else []
         left = seconds_remaining(self.runs, self.budget, self._search.jobs, levels=self.levels)
@@ -213,10 +233,12 @@ class Study:
             "limits": {name: list(pair) for name, pair in self.limits.items()},
             "levels": self._level_costs(),
             "imported": self.imported,
-            "start": start and {"run": start.number, "variables": start.values, "objective": start.objective},
+            "start": start
+            and {"run": start.number, "variables": start.values, "objective": self._start_objective},
             "budget": self.budget,
             "spent": self.spent,
-            "evaluations": finished,
+            "evaluations": finished - checks,
+            "cross_checks": checks,
             "failed": len(self.failed),
             "failures": [{"run": run.number, "cause": run.cause} for run in self.failed],
             "set_aside": len(self.set_aside),

@@ -29,7 +29,7 @@ CREATE TABLE runs (
     number INTEGER PRIMARY KEY, "values" TEXT NOT NULL, status TEXT NOT NULL, source TEXT NOT NULL,
     objective REAL, std REAL, outputs TEXT NOT NULL, "group" TEXT NOT NULL, cause TEXT, cheap REAL,
     level TEXT, reason TEXT NOT NULL, attempts INTEGER NOT NULL, wall_seconds REAL, cpu_seconds REAL,
-    fingerprint TEXT NOT NULL, folder TEXT
+    fingerprint TEXT NOT NULL, folder TEXT, model TEXT
 );
 PRAGMA application_id = {_APPLICATION};
 PRAGMA user_version = {FORMAT};
@@ -90,11 +90,15 @@ class Store:
         if not self.exists():
             with self._connect("rwc") as connection:
                 connection.executescript(_SCHEMA)
+        with self._connect() as connection:
+            if "model" not in {column[1] for column in connection.execute("PRAGMA table_info(runs)")}:
+                connection.execute("ALTER TABLE runs ADD COLUMN model TEXT")
 
     def runs(self) -> list[Run]:
         with self._connect() as connection:
-            rows = connection.execute(f"SELECT {_QUOTED} FROM runs ORDER BY number").fetchall()
-        return [self._run(dict(zip(_COLUMNS, row, strict=True))) for row in rows]
+            connection.row_factory = sqlite3.Row  # an earlier release's store has fewer columns
+            rows = connection.execute("SELECT * FROM runs ORDER BY number").fetchall()
+        return [self._run({name: row[name] for name in set(row.keys()) & set(_COLUMNS)}) for row in rows]
 
     def _run(self, row: dict[str, Any]) -> Run:
         row["values"], row["outputs"] = json.loads(row["values"]), json.loads(row["outputs"])

@@ -10,6 +10,7 @@ import numpy as np
 from finwake.study import answer, costs
 from finwake.study.forecast import Forecast, Surrogates
 from finwake.study.problem import Problem
+from finwake.study.progress import counted
 from finwake.study.records import Best, Reason, Run, is_start
 from finwake.study.space import Space
 from finwake.surrogate.acquisition import Score
@@ -23,11 +24,12 @@ _DENSE = 60
 
 @dataclass(frozen=True)
 class Proposal:
-    """A design to run, why, and at which level. It unpacks to the first two."""
+    """A design to run, why, at which level and under which model. It unpacks to the first two."""
 
     values: dict[str, float]
     reason: str
     level: str | None
+    model: str | None = None
 
     def __iter__(self) -> Iterator[Any]:
         return iter((self.values, self.reason))
@@ -47,6 +49,15 @@ class Strategy(Space):
     def cautions(self, budget: int) -> list[str]:
         """What a search of so many runs will leave undone."""
         return []
+
+    def owed(self, runs: Sequence[Run], closing: bool) -> Proposal | None:
+        """A run that the answer needs whatever the budget. When ``closing``, no other run is to be made."""
+        return None
+
+    def ending(self, runs: Sequence[Run], early: bool) -> list[str]:
+        """What to say of a search that has ended, ``early`` if before its budget."""
+        spent = counted(costs.spent(runs, self.levels))
+        return [f"The search ended after {spent}: no other distinct legal design is left."] * early
 
     def no_winner(self, runs: Sequence[Run], folder: Path) -> str | None:
         """Why none of the finished ``runs`` wins, if the reason is this strategy's own."""

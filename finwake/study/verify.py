@@ -17,7 +17,7 @@ from finwake.study.outcome import recovered
 from finwake.study.placement import Placement
 from finwake.study.problem import MESH_ERROR, Evaluation, Evaluator, Job, Problem, Values
 from finwake.study.progress import Say, amount, duration, listing
-from finwake.study.records import Best, breaches
+from finwake.study.records import Best, Run, breaches
 from finwake.study.store import digest
 
 Request = tuple[Values, str]
@@ -37,23 +37,47 @@ def evaluate_all(
     jobs: int,
     say: Say,
     placement: Placement | None = None,
+    seeds: Sequence[Run] = (),
 ) -> list[Evaluation]:
-    """Evaluate (design, level) pairs under ``shared``, where results are kept so that none is run twice."""
-    folders = [_folder(shared, *request) for request in requests]
+    """Evaluate (design, level) pairs under ``shared``, where results are kept so that none is run twice.
+
+    A `Problem.seeded` problem starts each from the same design on the next coarser mesh, or among ``seeds``.
+    """
+    made = []
+    for values, level in requests:
+        coarser = [
+            other for same, other in requests if same == values and REFINEMENT[other] < REFINEMENT[level]
+        ]
+        seed = _folder(shared, values, max(coarser, key=REFINEMENT.__getitem__)) if coarser else None
+        seed = seed or next((run.folder for run in seeds if run.values == values), None)
+        seeded = isinstance(problem, Problem) and problem.seeded
+        made.append(
+            Job(values, _folder(shared, values, level), shared, level=level, seed=seed if seeded else None)
+        )
+    return run_all(problem, made, jobs, say, placement)
+
+
+def run_all(
+    problem: Evaluator, asked: Sequence[Job], jobs: int, say: Say, placement: Placement | None = None
+) -> list[Evaluation]:
+    """Make the runs that have no result in their folders, each after any other that is its seed."""
+    folders = [job.folder for job in asked]
     results = {folder: _saved(folder) for folder in folders}
     waiting = [folders.index(folder) for folder, result in results.items() if result is None]
     # The finest first, so that the cheap ones fill the other cores meanwhile.
-    waiting.sort(key=lambda index: -REFINEMENT[requests[index][1]])
-    shared.mkdir(parents=True, exist_ok=True)
+    waiting.sort(key=lambda index: -REFINEMENT.get(asked[index].level or "", 0))
     running, ranks = 0, placement.ranks if placement else 1
     with closing(open_executor(problem, placement, jobs)) as executor:
         while waiting or running:
-            while waiting and running < jobs:
-                index, running = waiting.pop(0), running + 1
-                values, level = requests[index]
-                shutil.rmtree(folders[index], ignore_errors=True)
-                executor.submit(index, Job(values, folders[index], shared, level=level, ranks=ranks))
-                say(f"  {folders[index].name} started: {listing(values)}")
+            awaited = [folder for folder, result in results.items() if result is None]
+            for index in [index for index in waiting if asked[index].seed not in awaited][: jobs - running]:
+                job, running = asked[index], running + 1
+                waiting.remove(index)
+                job.shared.mkdir(parents=True, exist_ok=True)
+                shutil.rmtree(job.folder, ignore_errors=True)
+                executor.submit(index, replace(job, ranks=ranks))
+                assumed = f", {('low', 'high')[job.assumed[1]]} {job.assumed[0]}" if job.assumed else ""
+                say(f"  {job.folder.name} started: {listing(job.values)}{assumed}")
             for outcome in executor.collect(60):
                 if outcome.fatal:
                     raise FinwakeError(outcome.fatal)
@@ -105,12 +129,13 @@ def confirmed(
     jobs: int,
     say: Say,
     placement: Placement | None = None,
+    runs: Sequence[Run] = (),
 ) -> Best:
     """The winner on the finest of ``levels``, with the mesh in its error bar. The search used the first."""
     start = {variable.name: variable.start for variable in problem.variables}
     requests = [(values, level) for values in (best.variables, start) for level in levels[1:]]
     say(f"Confirming the winner and the starting design on the {levels[-1]} mesh.")
-    evaluations = evaluate_all(problem, requests, shared, jobs, say, placement)
+    evaluations = evaluate_all(problem, requests, shared, jobs, say, placement, runs)
     found, count = objectives(requests, evaluations), len(levels) - 1
     outputs = problem.restated(evaluations[count - 1].outputs, _folder(shared, *requests[count - 1]))
     if broken := breaches(outputs, dict(problem.limits)):
@@ -142,5 +167,6 @@ def confirmed(
         ),
         excludes=tuple(text for text in best.excludes if text != MESH_ERROR),
         description=problem.describe(winner[-1], std),
+        models=dict.fromkeys(best.models, winner[-1]),
         confirmed=dict(zip(levels, winner, strict=True)),
     )

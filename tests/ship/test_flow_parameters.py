@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from scipy.spatial import ConvexHull
 
-from finwake.cases.hull.cells import Cells
 from finwake.cases.hull.solved import Solved
 from finwake.cases.hull.two_phase import share_below
+from finwake.cases.mesh.cells import Cells
 from finwake.cases.mesh.polymesh import FLUID, stack, write_points, write_topology
 from finwake.empirical.strength import GRAVITY
 from finwake.errors import FinwakeError, InputError, KeyFault

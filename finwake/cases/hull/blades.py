@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from finwake.cases.hull.cells import Cells
 from finwake.cases.hull.propeller import among_cells
+from finwake.cases.mesh.cells import Cells
 from finwake.cases.mesh.polymesh import write_cell_set
 from finwake.empirical.propeller.lifting_line import ANGLES, PropellerLoad
 from finwake.empirical.propeller.slipstream import spread

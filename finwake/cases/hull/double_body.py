@@ -8,16 +8,15 @@ import numpy as np
 
 from finwake.cases.hull.basin import double_body_basin, towing_basin
 from finwake.cases.hull.blades import BladeLoading, Working, blade_loading
-from finwake.cases.hull.cells import Cells
 from finwake.cases.hull.propeller import Loading, disk_loading
 from finwake.cases.hull.solved import Solved
 from finwake.cases.hull.tank import Shift, Tank, shifted, start_from
 from finwake.cases.hull.whole import mirrored, start_mirrored, write_whole
+from finwake.cases.mesh.cells import Cells
 from finwake.cases.mesh.polymesh import POLYMESH
-from finwake.cases.render import render
 from finwake.cases.runner import make_runnable
 from finwake.cases.settling import Status, Stopping
-from finwake.cases.steady import write_settings
+from finwake.cases.steady import write_fields, write_settings
 from finwake.errors import FinwakeError
 from finwake.geometry.hull.surface import Disk
 from finwake.postproc.forces import read_forces
@@ -96,7 +95,7 @@ def write_double_body(
     stream, scale = np.array([tank.speed, 0, 0]), tank.friction_line * tank.force_unit() / (1 if whole else 2)
     inlet = np.tile(stream, (len(cells.owner[cells.patches["inlet"]]), 1))
     velocity = np.tile(stream, (len(cells.volumes), 1))
-    render("steady/0", case / "0", walls=["hull"], velocity=velocity, inlet=inlet, **tank.flow.turbulence())
+    write_fields(case, tank.flow, ["hull"], velocity, inlet)
     if warm and whole and not (half := Solved(warm)).cells.is_whole:
         start_mirrored(case, half)
     elif warm:

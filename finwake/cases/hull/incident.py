@@ -8,10 +8,10 @@ from pathlib import Path
 import numpy as np
 
 from finwake.cases.hull.basin import Axis, Basin
-from finwake.cases.hull.cells import Cells
 from finwake.cases.hull.meshing import mesh_empty
 from finwake.cases.hull.tank import Tank
 from finwake.cases.hull.two_phase import share_below, write_fluids
+from finwake.cases.mesh.cells import Cells
 from finwake.cases.render import field_list, render
 from finwake.cases.runner import run_tool
 from finwake.empirical.strength import GRAVITY

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from finwake.cases.hull.basin import Basin
-from finwake.cases.hull.cells import Cells, read_points
+from finwake.cases.mesh.cells import Cells, read_points
 from finwake.cases.mesh.polymesh import POLYMESH, write_points
 from finwake.cases.openfoam import OpenFoam
 from finwake.cases.render import render

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from finwake.cases.hull.cells import Cells
 from finwake.cases.hull.solved import Solved
+from finwake.cases.mesh.cells import Cells
 from finwake.cases.mesh.polymesh import write_cell_set
 from finwake.errors import InputError
 from finwake.geometry.hull.surface import Disk

@@ -13,10 +13,10 @@ import numpy as np
 import pandas as pd
 
 from finwake.cases.hull.basin import SEAWAY_DEPTH, Basin, seaway_basin
-from finwake.cases.hull.cells import Cells
 from finwake.cases.hull.incident import Wave, empty_tank, write_wave
 from finwake.cases.hull.tank import Tank
 from finwake.cases.hull.two_phase import AIR_DENSITY
+from finwake.cases.mesh.cells import Cells
 from finwake.cases.render import render
 from finwake.cases.runner import make_runnable
 from finwake.cases.settling import Stopping

@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from finwake.cases.hull.cells import Cells
+from finwake.cases.mesh.cells import Cells
 from finwake.cases.mesh.polymesh import POLYMESH
 from finwake.cases.runner import times
 from finwake.geometry.section import Array

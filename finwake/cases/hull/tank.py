@@ -10,8 +10,8 @@ import numpy as np
 from filelock import FileLock
 
 from finwake.cases.hull.basin import Basin
-from finwake.cases.hull.cells import Cells
 from finwake.cases.hull.meshing import mesh_hull
+from finwake.cases.mesh.cells import Cells
 from finwake.cases.mesh.finblock import MeshError
 from finwake.cases.mesh.polymesh import POLYMESH, write_points
 from finwake.cases.mesh.spacing import REFINEMENT

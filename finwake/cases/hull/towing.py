@@ -7,10 +7,10 @@ from pathlib import Path
 import numpy as np
 
 from finwake.cases.hull.basin import towing_basin
-from finwake.cases.hull.cells import Cells
 from finwake.cases.hull.double_body import double_body
 from finwake.cases.hull.tank import Shift, Tank, shifted, start_from
 from finwake.cases.hull.two_phase import AIR_DENSITY, write_calm, write_fluids
+from finwake.cases.mesh.cells import Cells
 from finwake.cases.mesh.spacing import fade
 from finwake.cases.render import render
 from finwake.cases.runner import make_runnable

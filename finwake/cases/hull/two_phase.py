@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from finwake.cases.hull.cells import Cells
+from finwake.cases.mesh.cells import Cells
 from finwake.cases.render import render
 from finwake.cases.steady import Flow
 from finwake.empirical.strength import GRAVITY
@@ -28,6 +28,7 @@ def write_fluids(case: Path, flow: Flow) -> None:
         density=flow.density,
         air_density=AIR_DENSITY,
         viscosity=flow.viscosity,
+        closure=flow.closure.name,
         stress_limiter=flow.stress_limiter,
     )
 

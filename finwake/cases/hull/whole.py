@@ -4,8 +4,8 @@ from pathlib import Path
 
 import numpy as np
 
-from finwake.cases.hull.cells import Cells
 from finwake.cases.hull.solved import Solved
+from finwake.cases.mesh.cells import Cells
 from finwake.cases.mesh.polymesh import write_connections, write_points
 from finwake.cases.steady import OPEN_PATCHES, set_field
 

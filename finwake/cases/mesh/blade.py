@@ -18,6 +18,32 @@ _FIRST = 2e-4
 
 
 @dataclass(frozen=True)
+class Walls:
+    """The cells off the walls of the medium mesh.
+
+    Attributes
+    ----------
+    layers
+        On a rudder or foil.
+    levels
+        From a fin to the end of its rudder.
+    growth
+        How fast the wall cells thicken along the chord.
+    """
+
+    layers: int = 9
+    levels: int = 25
+    growth: float = 0.005
+
+
+WALLS = Walls()
+#: Round a thin, loaded nose, layers that grow by much more than half lose enough head to stall it.
+FOIL_WALLS = Walls(layers=14)
+#: Within the viscous sublayer all along, up to a Reynolds number of `RESOLVED_REYNOLDS` on the rudder.
+RESOLVED_WALLS, RESOLVED_REYNOLDS = Walls(20, 38, 0.0005), 2e5
+
+
+@dataclass(frozen=True)
 class Blade:
     """A rudder's section as a slit in the plan.
 
@@ -36,6 +62,7 @@ class Blade:
     ahead: float
     astern: float
     far_cells: tuple[int, int] = (13, 11)
+    walls: Walls = WALLS
 
     @cached_property
     def _loop(self) -> Array:
@@ -74,7 +101,11 @@ class Blade:
     @cached_property
     def layers(self) -> Array:
         """Heights of the wall layers."""
-        return graded(0.026 * self.chord, cells(9, self.refinement), _FIRST * self.chord / self.refinement)
+        return graded(
+            0.026 * self.chord,
+            cells(self.walls.layers, self.refinement),
+            _FIRST * self.chord / self.refinement,
+        )
 
     @cached_property
     def upstream(self) -> Array:
@@ -89,7 +120,7 @@ class Blade:
     def point(self, face: int, slit: Array, height: Array) -> Array:
         """(x, y) in the wall layers, or near them."""
         along, outward = bend(slit, height, self._parabola, self.chord)
-        outward = outward + thickening(slit, height, _FIRST * self.chord, self.chord)
+        outward = outward + thickening(slit, height, _FIRST * self.chord, self.chord, self.walls.growth)
         wall = faces(self._loop, slit / self.chord)[int(face == OUTBOARD)]
         return np.stack(
             np.broadcast_arrays(self.nose[0] + slit + along, wall + face * (height + outward)), axis=-1

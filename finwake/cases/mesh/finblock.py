@@ -112,7 +112,7 @@ class FinBlock:
         slit = np.concatenate([slit_ahead(ahead, a), on_fin, on_fin[-1] + behind])[:, None]
         height = np.abs(self.levels)
         shift, lift = bend(slit, height, a, chord)
-        lift += thickening(slit, height, FIRST_LEVEL * self.blade.chord, chord)
+        lift += thickening(slit, height, FIRST_LEVEL * self.blade.chord, chord, self.blade.walls.growth)
         place = slit + shift
         place = np.where(place < 0, place * margin / -place[0], place)
         opened = np.concatenate([evened(np.concatenate([-ahead, on_fin]), count / 12), on_fin[-1] + behind])

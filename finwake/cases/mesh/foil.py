@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from finwake.cases.mesh.blade import INBOARD, OUTBOARD, Blade
+from finwake.cases.mesh.blade import FOIL_WALLS, INBOARD, OUTBOARD, WALLS, Blade
 from finwake.cases.mesh.plan import anticlockwise, surround
 from finwake.cases.mesh.polymesh import FLUID, Topology, stack
 from finwake.cases.mesh.spacing import REFINEMENT, cells, fade, graded
@@ -29,7 +29,10 @@ def foil_mesh(fin: Fin, level: str, *, wall: bool, jet: Jet | None = None) -> tu
     refinement, chord = REFINEMENT[level], fin.chord(fin.span / 2)
     reach = 5 * max(fin.root_chord, fin.chord(fin.span), fin.span)
     rudder = Rudder(fin.section, fin.span, chord, chord, 0.25, 0)
-    blade = Blade(rudder, refinement, jet.ahead if jet else reach, reach, (20, 16))
+    # In a slipstream the foil stands for a rudder, and has its layers.
+    blade = Blade(
+        rudder, refinement, jet.ahead if jet else reach, reach, (20, 16), WALLS if jet else FOIL_WALLS
+    )
     far = graded(reach, cells(17, refinement), 1.2 * np.diff(blade.layers)[-1])[1:]
     heights = _through(np.append(blade.layers, blade.layers[-1] + far), 0, jet, refinement)
     inner, outer = (blade.open_face(face, cells(24, refinement), heights) for face in (INBOARD, OUTBOARD))

@@ -39,13 +39,13 @@ def bend(slit: Array, height: Array, a: float, chord: float) -> tuple[Array, Arr
     return -strength * root.imag, strength * (root.real - np.sqrt(np.maximum(slit, 0)))
 
 
-def thickening(slit: Array, height: Array, first: float, chord: float) -> Array:
+def thickening(slit: Array, height: Array, first: float, chord: float, growth: float) -> Array:
     """How far rows move out so that wall cells, ``first`` high at the nose, grow with the boundary layer.
 
     The nose needs thin cells to keep its total pressure. Further aft they would lie under the logarithmic
     layer that the wall function assumes, and be slow to converge.
     """
-    return 0.005 * np.clip(slit, 0, chord) * np.log1p(0.5 * height / first) * np.exp(-height / chord)
+    return growth * np.clip(slit, 0, chord) * np.log1p(0.5 * height / first) * np.exp(-height / chord)
 
 
 def opening(distance: Array, scale: float) -> Array:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from finwake.cases.mesh.blade import INBOARD, OUTBOARD, Blade
+from finwake.cases.mesh.blade import INBOARD, OUTBOARD, WALLS, Blade, Walls
 from finwake.cases.mesh.finblock import FIRST_LEVEL, FinBlock, columns
 from finwake.cases.mesh.plan import Outline, anticlockwise, spread, surround
 from finwake.cases.mesh.polymesh import COLLAPSED, FLUID, Topology, stack
@@ -60,13 +60,15 @@ class TwinRudderMesh:
     diameter: float
     level: str
     saved_plan: Plan | None = None
+    walls: Walls = WALLS
 
     @cached_property
     def blade(self) -> Blade:
         """The rudder's section in the plan."""
         rudder = self.parent.rudder
         overhang = rudder.stock * (max(rudder.top_chord, rudder.bottom_chord) - rudder.chord())
-        return Blade(rudder, REFINEMENT[self.level], 0.5 * self.diameter + overhang, 2.5 * self.diameter)
+        reach = 0.5 * self.diameter + overhang, 2.5 * self.diameter
+        return Blade(rudder, REFINEMENT[self.level], *reach, walls=self.walls)
 
     @property
     def thickest_wall_cell(self) -> float:
@@ -84,7 +86,7 @@ class TwinRudderMesh:
         below, above = (
             np.concatenate(
                 [
-                    graded(reach, self._cells(25), first * unit, largest=0.075 * unit),
+                    graded(reach, self._cells(self.walls.levels), first * unit, largest=0.075 * unit),
                     reach + plate,
                     reach + beyond,
                 ]

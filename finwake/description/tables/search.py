@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import Field, model_validator
+from pydantic import Field, PlainValidator, model_validator
 
+from finwake.cases.turbulence import CLOSURES, FIN_MODELS, RAISED_LIMITER, STANDARD_LIMITER, Model
 from finwake.description.tables.stern import Helms
-from finwake.description.values import Number, Timeout, check_bounds, within
+from finwake.description.values import Assumed, Number, Timeout, check_bounds, varying, within
 from finwake.errors import InputError, KeyFault
 from finwake.io.toml import Table, suggest
 from finwake.study.placement import Placement
@@ -17,6 +18,17 @@ Level = Literal["draft", "coarse", "medium", "fine"]
 LEVELS: tuple[Level, ...] = get_args(Level)
 
 
+def _models(value: object) -> tuple[Model, ...]:
+    names, known = [value] if isinstance(value, str) else value, [str(model) for model in Model]
+    if not isinstance(names, list | tuple) or not names:
+        raise InputError(f'must list one model or more, as in ["{Model.SST}"]')
+    for name in (name for name in names if name not in known):
+        raise InputError(f"{name!r} is no turbulence model; {suggest(str(name), known)}")
+    if len(set(names)) < len(names):
+        raise InputError("lists a model twice; remove one")
+    return tuple(map(Model, names))
+
+
 class CfdTable(Table):
     """The solver's settings. Those of the turbulence and the tolerance have each subject's own defaults."""
 
@@ -25,14 +37,35 @@ class CfdTable(Table):
     max_iterations: Annotated[int, Field(ge=1)] | None = None
     timeout: Timeout | None = None
 
-    turbulence_intensity: Annotated[float, within("ratio", 1e-4, 0.5)] = 0.1
-    turbulence_length: Annotated[float, within("length", 1e-6, 20)] = 0.0
-    stress_limiter: Annotated[float, within("ratio", 0.31, 1)] = 0.31
+    models: Annotated[tuple[Model, ...], PlainValidator(_models)] = ()
+    resolve_walls: bool | None = None
+    turbulence_intensity: Annotated[float, varying("ratio", 1e-4, 0.5)] = 0.1
+    turbulence_length: Annotated[float, varying("length", 1e-6, 20)] = 0.0
+    stress_limiter: Annotated[float, within("ratio", STANDARD_LIMITER, 1)] = STANDARD_LIMITER
 
     wave_level: Level | None = None
     model_length: Annotated[float, within("length", 1, 600)] | None = None
     free_surface: Literal["none", "fixed", "free"] = "fixed"
     self_propulsion: bool | None = None
+
+    @model_validator(mode="after")
+    def _suits_its_models(self) -> Self:
+        if self.models and self.given("stress_limiter") and Model.RAISED_SST not in self.models:
+            raise KeyFault(
+                "stress_limiter", f'is that of "{Model.RAISED_SST}"; list that model, or remove it'
+            )
+        if Model.TRANSITION in self.models and self.resolve_walls is False:
+            raise KeyFault("resolve_walls", f'"{Model.TRANSITION}" needs resolved walls; remove this key')
+        for model in (
+            one for one in self.models if self.walls_resolved and "epsilon" in CLOSURES[one].fields
+        ):
+            raise KeyFault("models", f'"{model}" does not hold on resolved walls; remove it from the list')
+        return self
+
+    @property
+    def walls_resolved(self) -> bool:
+        """Whether the fins' mesh reaches into the viscous sublayer."""
+        return bool(self.resolve_walls) or Model.TRANSITION in self.models
 
     @property
     def towing_level(self) -> Level:
@@ -45,15 +78,37 @@ class CfdTable(Table):
 
     def for_fins(self, diameter: float) -> Self:
         """The table with the defaults for rudders that carry fins, behind a propeller of this diameter."""
-        return self.with_defaults(
-            turbulence_intensity=0.1, turbulence_length=0.02 * diameter, stress_limiter=0.4
+        intensity = Assumed(0.1, 0.05, 0.15, "a hull's wake, with the blades' wakes on top")
+        usual = tuple(
+            one for one in FIN_MODELS if "epsilon" not in CLOSURES[one].fields or not self.resolve_walls
+        )
+        return self.with_models(usual).with_defaults(
+            turbulence_intensity=intensity, turbulence_length=0.02 * diameter
+        )
+
+    def with_models(self, usual: tuple[Model, ...]) -> Self:
+        """The table with the models that it lists, or else the one of its stress limiter, or else these."""
+        if not self.models and self.given("stress_limiter"):
+            usual = (Model.SST if self.stress_limiter == STANDARD_LIMITER else Model.RAISED_SST,)
+        table = self.changed(models=self.models or usual)
+        return (
+            table.with_defaults(stress_limiter=RAISED_LIMITER) if Model.RAISED_SST in table.models else table
         )
 
     @property
     def stream_settings(self) -> dict[str, object]:
         """What the result of a body in a given stream depends on, but for the level."""
         turbulence = "turbulence_intensity", "turbulence_length", "stress_limiter"
-        return self.model_dump(include={*turbulence, "max_iterations", "tolerance"})
+        found = self.model_dump(include={*turbulence, "max_iterations", "tolerance"})
+        # Each run among several models says which it is under, so one more sets no run aside.
+        if len(self.models) > 1:
+            raised = self.stress_limiter if Model.RAISED_SST in self.models else RAISED_LIMITER
+            found |= {"models": "several", "stress_limiter": raised}
+        elif self.models == (Model.SST,):
+            found["stress_limiter"] = STANDARD_LIMITER
+        elif self.models and self.models != (Model.RAISED_SST,):
+            found |= {"models": str(self.models[0]), "stress_limiter": STANDARD_LIMITER}
+        return found | ({"resolve_walls": True} if self.walls_resolved else {})
 
 
 class SearchTable(Table):
@@ -65,6 +120,8 @@ class SearchTable(Table):
     seed: Annotated[int, Field(ge=0, lt=2**32)] = 0
     levels: Annotated[list[str], Field(max_length=8)] = Field(default_factory=list)
     confirm: Literal["coarse", "medium", "fine"] | None = None
+    stop_share: Annotated[float, within("ratio", 0, 1)] = 0.1
+    keep_fields: bool = False
     angles: Helms | None = None
     steering: str | None = None
 

@@ -31,7 +31,12 @@ FIN_UNITS = {
     "starboard_angle": "deg",
     "span": "m",
     "root_chord": "m",
+    "twist": "deg",
+    "camber": "",
+    "thickness": "",
 }
+_OPTIONAL = ("twist", "camber", "thickness")
+_OF_CHORD = 'give a share of the chord, as in 0.12 or "12 %"'
 POINT_KEYS = ("revolutions", "kt", "kq")
 ANY_STOCK = Range(0.3, 0.05, 0.7)
 
@@ -39,7 +44,7 @@ Term = Annotated[float, varying("ratio", -20, 20)]
 Kt = Annotated[float, varying("ratio", 0.005, 1)]
 Kq = Annotated[float, varying("ratio", 0, 1)]
 Helms = Annotated[list[Annotated[float, within("angle", -75, 75)]], Field(min_length=1, max_length=301)]
-_Deficit = Annotated[float, within("ratio", 0, 0.9)]
+_Deficit = Annotated[float, varying("ratio", 0, 0.9)]
 _Offset = Annotated[float, within("length", 0, 100)]
 _Turn = Annotated[float, within("angle", -180, 180)]
 _Pair = Annotated[list[Annotated[float, within("angle", -120, 120)]], Field(min_length=2, max_length=2)]
@@ -56,7 +61,7 @@ class PropellerTable(Table):
     diameter: Annotated[float, varying("length", 1e-3, 15)] = 0.0
     screws: Annotated[int, Field(ge=1, le=4)] | None = None
     hand: Literal["right", "left"] = "right"
-    hub_ratio: Annotated[float, within("ratio", 0.05, 0.5)] = 0.2
+    hub_ratio: Annotated[float, varying("ratio", 0.05, 0.5)] = 0.2
     x: Position | None = None
     y: _Offset | None = None
     z: Position | None = None
@@ -118,9 +123,9 @@ class WakeTable(Table):
     """The wake's pattern: a survey, or the numbers of `finwake.empirical.wake.stern_wake`."""
 
     top_deficit: _Deficit = 0.0
-    top_width: Annotated[float, within("ratio", 0.1, 2)] = 0.4
+    top_width: Annotated[float, varying("ratio", 0.1, 2)] = 0.4
     centre_deficit: _Deficit = 0.0
-    upflow: Annotated[float, within("angle", -20, 20)] = 0.0
+    upflow: Annotated[float, varying("angle", -20, 20)] = 0.0
     survey: SurveyTable | None = None
 
     @model_validator(mode="after")
@@ -246,6 +251,9 @@ class FinTable(Table):
     starboard_angle: Annotated[float, varying("angle", -35, 35)] = 0.0
     span: Annotated[float, varying("length", 1e-3, 20)] = 0.0
     root_chord: Annotated[float, varying("length", 1e-3, 20)] = 0.0
+    twist: Annotated[float, varying("angle", -25, 25)] | None = None
+    camber: Annotated[float, varying("ratio", 0, 0.09, _OF_CHORD)] | None = None
+    thickness: Annotated[float, varying("ratio", 0.06, 0.25, _OF_CHORD)] | None = None
 
     gain: Force | None = None
     thrust_share: Annotated[float, within("ratio", -0.2, 0.2)] | None = None
@@ -260,7 +268,9 @@ class FinTable(Table):
     def _has_a_shape_or_an_effect(self) -> Self:
         gains, measured = ("gain", "thrust_share", "study"), (*FACTORS, "resistance_ratio")
         if self.given(*FIN_UNITS, "section", "polar", "setback") or not self.given():
-            self.require(*FIN_UNITS, why="add it under [fin]")
+            self.require(*(name for name in FIN_UNITS if name not in _OPTIONAL), why="add it under [fin]")
+        for key in self.given("camber", "thickness") if self.polar else ():
+            raise KeyFault(key, "changes the section that the polar is of; remove one of the two")
         if self.given(*gains):
             self.at_most_one(*gains, *measured)
         elif self.given(*measured) or not self.span:

@@ -14,7 +14,7 @@ FINS = Subject(
     "fins",
     needs="fin.span",
     variables=tuple(f"fin.{name}" for name in FIN_UNITS),
-    search_keys=frozenset({"confirm", "levels"}),
+    search_keys=frozenset({"confirm", "levels", "stop_share", "keep_fields"}),
     task=commands.task,
     sections=commands.sections,
     estimate=commands.estimated,

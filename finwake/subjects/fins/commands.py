@@ -6,7 +6,6 @@ from dataclasses import asdict
 from pathlib import Path
 from typing import Any
 
-from finwake.cases.mesh.twin import TwinRudderMesh
 from finwake.cases.runner import clear_results
 from finwake.description.loading import load_ship
 from finwake.description.source import Source
@@ -112,9 +111,9 @@ def case(source: Source, folder: Path, bare: bool, towing: bool, say: Say) -> An
         )
     setup = fin_setup(design)
     clear_results(claim_folder(folder, "case"))
-    setup.write(folder, TwinRudderMesh(design.assembly(), setup.diameter, setup.level), fins=not bare)
+    setup.write(folder, setup.mesh(design.assembly()), fins=not bare)
     quality = setup.checked(folder, design.assembly())
-    result = {"case": folder, "level": setup.level, "cells": quality.cells}
+    result = {"case": folder, "level": setup.level, "model": setup.flow.model, "cells": quality.cells}
     return Answer(result | {"non_orthogonality_deg": quality.non_orthogonality, "skewness": quality.skewness})
 
 
@@ -123,12 +122,13 @@ def verification(source: Source, say: Say) -> Verification:
 
     def line(run: dict[str, Any]) -> str:
         return (
-            f"{run['cells']:,} cells; layers on {run['layer_coverage']:.0%} of the wall; mean y+ "
-            f"{run['fin_y_plus']:.3g} on the fins and {run['rudder_y_plus']:.3g} on the rudders"
+            f"{model}; {run['cells']:,} cells; layers on {run['layer_coverage']:.0%} of the wall; "
+            f"mean y+ {run['fin_y_plus']:.3g} on the fins and {run['rudder_y_plus']:.3g} on the rudders"
         )
 
     problem = FinProblem(_loaded(source))
     problem.check()
+    model = problem.models[0]
     return Verification(problem, dict(problem.design.start), problem.fingerprint(), "gain", line)
 
 

@@ -126,13 +126,21 @@ class Design(ShipTables):
         return in_wake(disc, self.wake, self.inputs.survey, self.ship.speed, self.inputs.blades)
 
     @property
+    def jet_speed(self) -> float:
+        """The slipstream's far aft, by momentum theory."""
+        stream = self.slipstream
+        return math.sqrt(
+            stream.advance_speed**2 + 8 * stream.thrust / (stream.density * math.pi * stream.diameter**2)
+        )
+
+    @property
     def minimum_clearance(self) -> float:
         """The gap that the parts must keep, in metres."""
         minimum = self.clearance.minimum
         return 0.01 * self.assembly().rudder.chord() if minimum is None else minimum
 
     def fin_values(self, values: Values | None = None) -> dict[str, float]:
-        """All six of the fin's quantities: those of the starting design, replaced by any in ``values``."""
+        """The fin's quantities: those of the starting design, replaced by any in ``values``."""
         for name, value in (values or {}).items():
             if name not in FIN_UNITS:
                 raise InputError(f"a fin has no {name!r}; {suggest(name, list(FIN_UNITS))}")
@@ -174,7 +182,7 @@ class Design(ShipTables):
             | {"section": _label(rudder.section), "spacing": assembly.spacing, "toe": assembly.toe},
             "rudder.end_plates": asdict(plates) if plates else {},
             "fin": {name: value for name, value in self.fin_values().items() if name not in varied}
-            | {"section": _label(assembly.fin.section), "setback": assembly.fin.setback},
+            | {"section": _label(self.inputs.fin_section), "setback": assembly.fin.setback},
             "cfd": self.cfd.stream_settings,
         }
         # By their values, so that a file may be moved or saved in another way.

@@ -56,7 +56,7 @@ class Estimate:
     Attributes
     ----------
     values
-        All six of the fin's quantities.
+        The fin's quantities, fixed ones included.
     lift_datum
         As a share of the span.
     rudder_drag
@@ -250,7 +250,7 @@ def _one_angle_thrust(
 ) -> float:
     fin, sign = assembly.fin, assembly.camber_sign(side)
     force = pressure * arii.exposed_area(fin.span, fin.root_chord, fin.chord(fin.span))
-    lift, drag = polar.at(-sign * (inflow + assembly.angle(side)))
+    lift, drag = polar.at(-sign * (inflow + assembly.angle(side, arii.lift_datum(fin.taper) * fin.span)))
     return arii.fin_thrust(force * float(lift), force * float(drag), -sign * inflow)
 
 

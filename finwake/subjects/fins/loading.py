@@ -5,6 +5,7 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from finwake.cases.mesh.blade import RESOLVED_REYNOLDS
 from finwake.description.checks import point_cautions
 from finwake.description.goals import read_goals
 from finwake.description.loading import load_ship
@@ -25,6 +26,7 @@ from finwake.io.toml import suggest
 from finwake.study.problem import Variable
 from finwake.subjects.fins.cavitation import LOWEST, MARGIN, reserve
 from finwake.subjects.fins.design import GAIN, Condition, Design, Inputs, OperatingPoint
+from finwake.subjects.fins.separation import SEPARATIONS
 
 #: What may be limited or traded, with its unit.
 FIN_OUTPUTS = {
@@ -35,8 +37,11 @@ FIN_OUTPUTS = {
     "drag_N": "N",
     "port_fin_thrust_N": "N",
     "starboard_fin_thrust_N": "N",
+    **dict.fromkeys(SEPARATIONS, ""),
 }
-POINT_OUTPUTS = {"gain_N": "N", "root_bending_Nm": "Nm", LOWEST: "Pa", MARGIN: "Pa"}
+POINT_OUTPUTS = {"gain_N": "N", "root_bending_Nm": "Nm", LOWEST: "Pa", MARGIN: "Pa"} | dict.fromkeys(
+    SEPARATIONS, ""
+)
 
 
 def load_design(path: str | Path) -> Design:
@@ -69,8 +74,8 @@ def fin_design(ship: Ship) -> Design:
     with blaming("fin.polar"):
         polar = read_polar(located(folder, file.fin.polar)) if file.fin.polar else None
     sections = rudder_section(file.rudder, folder), named_section("fin.section", file.fin.section, folder)
-    design = _resolved(ship, Inputs(*sections, polar, files=ship.files))
-    for check in (_check_depth, _check_fit, _check_clearance):
+    design = resolved(ship, Inputs(*sections, polar, files=ship.files))
+    for check in (_check_depth, _check_walls, _check_fit, _check_clearance):
         check(design)
     total = sum(table.weight for table in file.operating.values())
     points = [
@@ -80,7 +85,8 @@ def fin_design(ship: Ship) -> Design:
     return design.changed(points=tuple(points))
 
 
-def _resolved(ship: Ship, inputs: Inputs) -> Design:
+def resolved(ship: Ship, inputs: Inputs) -> Design:
+    """The design at one operating point, unchecked."""
     file, body = ship.file, ship.body
     assert file.fin
     sizes = (
@@ -133,7 +139,7 @@ def _at_point(design: Design, name: str, table: OperatingTable) -> Design:
         at = replace(at, file=at.file.changed(wake=table.wake or main.file.wake, operating={}))
         for caution in point_cautions(at):
             warnings.warn(f"operating.{name}: {caution}", RangeWarning, stacklevel=2)
-        return _resolved(at, design.inputs)
+        return resolved(at, design.inputs)
     except KeyFault as fault:
         key = fault.key.removeprefix("ship.").removeprefix("propeller.")
         raise KeyFault(f"operating.{name}.{key}", str(fault)) from None
@@ -178,6 +184,18 @@ def _check_depth(design: Design) -> None:
     if draught is not None and draught <= 0.6 * diameter:
         raise KeyFault(
             "ship.draught", f"{draught:g} m does not cover the shaft of a {diameter:g} m propeller"
+        )
+
+
+def _check_walls(design: Design) -> None:
+    if not design.cfd.walls_resolved:
+        return
+    reynolds = design.jet_speed * design.assembly().rudder.chord() / design.water.viscosity
+    if reynolds > RESOLVED_REYNOLDS:
+        raise KeyFault(
+            "cfd.resolve_walls" if design.cfd.resolve_walls else "cfd.models",
+            f"the walls can be resolved up to a Reynolds number of {RESOLVED_REYNOLDS:.0e} on the rudder, "
+            f"and this one's is {reynolds:.1e}; leave out resolve_walls and the transition model",
         )
 
 

@@ -10,13 +10,14 @@ from finwake.errors import FinwakeError
 from finwake.geometry import TwinRudders
 from finwake.geometry.assembly import SIDES
 from finwake.study.problem import Evaluation, Finished, Job, Values
-from finwake.subjects.fins.cavitation import LOWEST, MARGIN, lowest_pressure, with_margins
+from finwake.subjects.fins.cavitation import LOWEST, MARGIN, with_margins
 from finwake.subjects.fins.design import Design, OperatingPoint
 from finwake.subjects.fins.problem import FinProblem
 from finwake.subjects.fins.saving import described
+from finwake.subjects.fins.separation import SEPARATIONS
 
 # The outputs for which the worst point counts. The others are weighted means, as the gain is.
-_WORST = {"root_bending_Nm": max, LOWEST: min, MARGIN: min, "settled": min}
+_WORST = {"root_bending_Nm": max, LOWEST: min, MARGIN: min, "settled": min} | dict.fromkeys(SEPARATIONS, max)
 _BETWEEN_GROUPS = "+"
 
 
@@ -48,7 +49,7 @@ class OperatingFins(FinProblem):
 
     @property
     def _reads_pressure(self) -> bool:
-        """Reading the fields costs seconds, so it is done only on demand."""
+        """Whether to read it from the fields of an earlier run that lacks it, which costs seconds."""
         return any(name.endswith((LOWEST, MARGIN)) for name in self.goals.outputs)
 
     def evaluate(self, job: Job) -> Evaluation:
@@ -59,6 +60,7 @@ class OperatingFins(FinProblem):
         for index, (name, _, at) in enumerate(points):
             finished = [_part_of(run, name, index) for run in job.finished]
             part = replace(job, folder=job.folder / name, shared=job.shared / name, finished=finished)
+            part = replace(part, seed=job.seed and job.seed / name)
             results.append(result := self._evaluate_at(at, part))
             if result.objective is None:
                 return Evaluation(None, cause=f"at the operating point {name}, {result.cause}")
@@ -72,8 +74,6 @@ class OperatingFins(FinProblem):
         outputs["fin_area_m2"] = fin_area(assembly)
         try:
             outputs["root_bending_Nm"] = root_bending(job.folder, assembly, bool(outputs["settled"]))
-            if self._reads_pressure:
-                outputs[LOWEST] = lowest_pressure(job.folder, at.water.density)
         except FinwakeError as error:
             return Evaluation(None, outputs, cause=str(error))
         return replace(result, outputs=with_margins(at, outputs))
@@ -84,7 +84,7 @@ def _part_of(run: Finished, name: str, index: int) -> Finished:
     outputs, groups = run.evaluation.outputs, run.evaluation.group.split(_BETWEEN_GROUPS)
     settled = {"settled": outputs.get(f"{name}_settled", 0.0)}
     part = Evaluation(outputs.get(f"{name}_gain_N"), settled, group=groups[index % len(groups)])
-    return Finished(run.values, run.folder / name, part)
+    return Finished(run.values, run.folder / name, part, run.model)
 
 
 def _weighted(points: Sequence[OperatingPoint], results: Sequence[Evaluation]) -> Evaluation:

@@ -14,16 +14,20 @@ from finwake.geometry.clearance import Clearance, ClearanceMap, clearance_map, c
 from finwake.geometry.export import export_solids
 from finwake.geometry.solids import build_solids
 from finwake.report import search
+from finwake.report.interval import doubt_sections
 from finwake.report.page import Headline, Section, Table, number
 from finwake.report.study import FILES, attempt, plain_sections, search_sections
 from finwake.report.style import BLUE, GREY, INK, ORANGE, RED, STEEL, canvas, png
 from finwake.report.views import geometry_picture, pressure_picture
 from finwake.study.records import Best, Run
 from finwake.study.result import Study
+from finwake.study.robust.wording import rounded, span
 from finwake.subjects.fins import saving
 from finwake.subjects.fins.cavitation import LEFT_OUT, LOWEST, MARGIN, SOURCE, with_margins
 from finwake.subjects.fins.design import Design, OperatingPoint
 from finwake.subjects.fins.estimate import estimate
+from finwake.subjects.fins.separation import FIN
+from finwake.subjects.fins.separation_report import separation_section
 
 
 def study_sections(study: Study, design: Design) -> list[Section]:
@@ -33,17 +37,27 @@ def study_sections(study: Study, design: Design) -> list[Section]:
     assembly, case = design.assembly(best.variables), study.best_run and study.best_run.folder
     answer = search.answer(study, readings(design, best))
     alerts = [*answer.alerts, *(f"Warning: {caution}." for caution in design.resolved.cautions)]
-    if best.std is not None and not best.confirmed:
+    if best.std is not None and not (best.confirmed or best.interval):
         alerts.append(
             "The ± leaves out the mesh, whose error is likely larger. Set search.confirm to include it."
         )
     if best.objective <= 0:
         alerts.append("Even the best fins found add drag.")
+    elif best.interval and best.interval[0] <= 0:
+        alerts.append("The interval reaches below zero: these fins may add drag.")
+    alerts += [note for note in study.notes if note.startswith("Warning:")]
+    measured = study.best_run and FIN in study.best_run.outputs
     text = "The gain is the drag of the bare rudders minus that of the rudders with both fins."
     return [
         replace(answer, alerts=alerts, text=text),
+        *doubt_sections(study),
         attempt("Geometry", lambda: geometry(assembly, study.folder / FILES["step"])),
         *([attempt("Surface pressure", lambda: pressure(design, best, case))] if case else []),
+        *(
+            [attempt("Separation", lambda: separation_section(study.best_runs, *_shown(design)))]
+            if measured
+            else []
+        ),
         attempt("Cavitation", lambda: cavitation(design, best, study.best_run)),
         slipstream(design, assembly),
         *search_sections(study, lambda values: min(design.margins(values).values()) >= 0),
@@ -70,17 +84,23 @@ def readings(design: Design, best: Best) -> list[Headline]:
             f"{100 * found['power_saving_assumed_share']:.1f} % is assumed, from a change of {change:+g} in "
             "the wake fraction."
         )
+    of_thrust = f"Of {number(thrust / 1000)} kN, {basis}."
+    how = f"{kilowatts} kW at equal speed, by {_method(design, found['thrust_share'])}. {parts}{assumed}"
+    if not best.interval:
+        return [
+            Headline("Share of propeller thrust", f"{100 * found['thrust_share']:.2f} %", of_thrust),
+            Headline("Power saving", f"{100 * found['power_saving_share']:.1f} %", how),
+        ]
+    low, high = (saving.readings(design, end) for end in best.interval)
+
+    def card(title: str, key: str, source: str) -> Headline:
+        ends = 100 * low[key], 100 * high[key]
+        central = rounded(100 * found[key], (ends[1] - ends[0]) / 2)
+        return Headline(title, span(*ends, "%"), f"Most likely {central} %. {source}")
+
     return [
-        Headline(
-            "Share of propeller thrust",
-            f"{100 * found['thrust_share']:.2f} %",
-            f"Of {number(thrust / 1000)} kN, {basis}.",
-        ),
-        Headline(
-            "Power saving",
-            f"{100 * found['power_saving_share']:.1f} %",
-            f"{kilowatts} kW at equal speed, by {_method(design, found['thrust_share'])}. {parts}{assumed}",
-        ),
+        card("Power saving", "power_saving_share", f"That is {how}"),
+        card("Share of propeller thrust", "thrust_share", of_thrust),
     ]
 
 
@@ -99,11 +119,12 @@ def geometry(assembly: TwinRudders, step: Path) -> Section:
     """The best design in 3-D. Its solids go to the file ``step``."""
     export_solids(solids := build_solids(assembly), step)
     fin, rudder, wetted = assembly.fin, assembly.rudder, solids.wetted_areas
+    twist = f"The tip is twisted by {fin.twist:+.1f}° into the swirl. " * bool(fin.twist)
     text = (
-        f"Each {fin.section.name} fin spans {number(fin.span)} m from its rudder's centre plane, with "
-        f"chords of {fin.root_chord:.3g} m there and {fin.chord(fin.span):.3g} m at the tip. The pair's "
-        f"wetted area is {wetted['fin_port'] + wetted['fin_starboard']:.3g} m². The rudders "
-        f"({rudder.section.name}) are {number(rudder.height)} m high, with stocks "
+        f"Each fin ({fin.section.name}) spans {number(fin.span)} m from its rudder's centre plane, with "
+        f"chords of {fin.root_chord:.3g} m there and {fin.chord(fin.span):.3g} m at the tip. {twist}"
+        f"The pair's wetted area is {wetted['fin_port'] + wetted['fin_starboard']:.3g} m². "
+        f"The rudders ({rudder.section.name}) are {number(rudder.height)} m high, with stocks "
         f"{number(assembly.spacing)} m apart. Mounting angles are positive with the trailing edge up. "
         "The file best.step, beside this page, holds these solids."
     )

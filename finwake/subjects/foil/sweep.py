@@ -3,7 +3,7 @@
 import math
 import shutil
 import warnings
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Annotated, Literal
@@ -12,12 +12,12 @@ import numpy as np
 import pandas as pd
 from pydantic import Field
 
-from finwake.cases.fins import REVISION
-from finwake.cases.foil import FoilSetup
+from finwake.cases.foil import REVISION, FoilSetup
 from finwake.cases.openfoam import find_openfoam
 from finwake.cases.runner import mean_force, mean_y_plus, run_case
 from finwake.cases.settling import Stopping
 from finwake.cases.steady import Flow
+from finwake.cases.turbulence import Model
 from finwake.description.shapes import named_section
 from finwake.description.slips import slips
 from finwake.description.source import read_source
@@ -91,6 +91,7 @@ class FoilSweep:
         length = cfd.turbulence_length or 0.005 * self.fin.chord(self.fin.span / 2)
         turbulence = cfd.turbulence_intensity, length, cfd.stress_limiter
         flow = Flow(self._velocity, self.file.stream.speed, water.density, water.viscosity, *turbulence)
+        flow = flow.under(cfd.models[0])
         scale, openfoam = self._force_scale, find_openfoam()
         rule = Stopping.at(
             level, cfd.tolerance * _TYPICAL_DRAG * scale, 20 * scale, cfd.max_iterations, cfd.timeout
@@ -113,7 +114,14 @@ class FoilSweep:
         return Evaluation(normal * cos - axial * sin, outputs)
 
     def run(self, folder: Path, jobs: int, say: Say, level: str | None = None) -> pd.DataFrame:
-        """A row for each angle. Results in ``folder`` from the same settings are used again."""
+        """A row for each model and angle. Results in ``folder`` from the same settings are used again."""
+        file = self.file
+        sweeps = (
+            replace(self, file=file.changed(cfd=file.cfd.changed(models=(one,)))) for one in file.cfd.models
+        )
+        return pd.concat([sweep._run(folder, jobs, say, level) for sweep in sweeps], ignore_index=True)
+
+    def _run(self, folder: Path, jobs: int, say: Say, level: str | None) -> pd.DataFrame:
         settings = self.file.model_dump(include={"foil": True, "stream": {"speed", "boundary_layer"}})
         settings |= {
             "format": 1,
@@ -130,7 +138,7 @@ class FoilSweep:
             for angle, run in zip(angles, runs, strict=True)
         ]
         columns = ["angle", "CL", "CD", "settled", "iterations", "cells", "y_plus", "cause"]
-        return pd.DataFrame(rows, columns=columns)
+        return pd.DataFrame(rows, columns=columns).assign(model=str(self.file.cfd.models[0]))
 
 
 def load_foil(path: Path) -> FoilSweep:
@@ -142,9 +150,16 @@ def load_foil(path: Path) -> FoilSweep:
     with source.faults():
         if file.stream.boundary_layer and foil.root == "free":
             raise KeyFault("stream.boundary_layer", 'needs a wall; remove it, or write root = "wall"')
+        if file.cfd.walls_resolved:
+            key = "cfd.resolve_walls" if file.cfd.resolve_walls else "cfd.models"
+            raise KeyFault(
+                key, "a foil's mesh has wall functions; resolved walls and transition are for fins"
+            )
         section = named_section("foil.section", foil.section, path.parent)
     for caution in slips(source):
         warnings.warn(caution, RangeWarning, stacklevel=2)
     # A foil on its own has no rudder to be set back from, so any setback will do.
     fin = Fin(section, foil.span, foil.root_chord, foil.tip_chord / foil.root_chord, foil.sweep, 1)
-    return FoilSweep(file.changed(cfd=file.cfd.with_defaults(turbulence_intensity=0.01)), fin)
+    return FoilSweep(
+        file.changed(cfd=file.cfd.with_models((Model.SST,)).with_defaults(turbulence_intensity=0.01)), fin
+    )

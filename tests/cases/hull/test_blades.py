@@ -6,8 +6,8 @@ from foamlib import FoamFile
 from pytest import approx
 
 from finwake.cases.hull.blades import blade_loading
-from finwake.cases.hull.cells import Cells
 from finwake.cases.hull.whole import mirrored, write_whole
+from finwake.cases.mesh.cells import Cells
 from finwake.cases.mesh.polymesh import FLUID, POLYMESH, stack
 from finwake.cases.steady import Flow, write_settings
 from finwake.geometry.hull.surface import Disk

@@ -16,9 +16,8 @@ from finwake.cases.hull.tank import Tank
 from finwake.cases.hull.whole import mirrored, write_whole
 from finwake.cases.mesh.finblock import MeshError
 from finwake.cases.mesh.polymesh import POLYMESH
-from finwake.cases.render import render
 from finwake.cases.runner import run_tool
-from finwake.cases.steady import write_settings
+from finwake.cases.steady import write_fields, write_settings
 from finwake.empirical.water import Water
 from finwake.errors import InputError
 from finwake.geometry.hull.surface import Disk
@@ -75,7 +74,7 @@ def axis(low, high, centre=0.0):
 def in_open_water(tank, case, cells, loading):
     stream = np.tile([tank.speed, 0, 0], (len(cells.volumes), 1))
     inlet = stream[cells.owner[cells.patches["inlet"]]]
-    render("steady/0", case / "0", walls=[], velocity=stream, inlet=inlet, **tank.flow.turbulence())
+    write_fields(case, tank.flow, [], stream, inlet)
     write_settings(case, tank.flow, {}, 80, loading.write(case / POLYMESH, 999.1), snapped=True)
     run_tool(tank.openfoam, case, "simpleFoam")
     return Solved(case)

@@ -1,4 +1,4 @@
-"""The geometry of a polyhedral mesh that OpenFOAM's tools have made."""
+"""The geometry of a polyhedral mesh, as read from a case."""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -52,6 +52,12 @@ class Cells:
     def moved(self, points: Array) -> "Cells":
         """The same cells on other points."""
         return replace(self, points=points)
+
+    def quadrilaterals(self, patch: str) -> Array:
+        """The first four points of a patch's faces, by (face, corner, xyz). A triangle repeats its last."""
+        faces = self.patches[patch]
+        first, count = self.starts[faces, None], np.diff(self.starts)[faces, None]
+        return self.points[self.corners[first + np.minimum(np.arange(4), count - 1)]]
 
     @cached_property
     def _faces(self) -> tuple[Array, Array]:

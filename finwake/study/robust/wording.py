@@ -1,0 +1,58 @@
+"""An answer with an interval in words, to no more figures than the interval allows."""
+
+import math
+
+from finwake.study.problem import Variable
+from finwake.study.records import Best, Doubt
+
+
+def _places(reach: float) -> int:
+    """The decimals of a figure that may be out by ``reach``: to its first digit, or second after a 1."""
+    return -math.floor(math.log10(reach / 2)) if reach > 0 else 3
+
+
+def rounded(value: float, reach: float, sign: str = "") -> str:
+    """A value that may be out by ``reach``."""
+    places = _places(reach)
+    return f"{round(value, places):{sign}z,.{max(places, 0)}f}"
+
+
+def span(low: float, high: float, unit: str = "", sign: str = "") -> str:
+    """An interval, rounded outwards."""
+    reach = (high - low) / 2
+    step = 10.0 ** -_places(reach)
+    ends = math.floor(low / step + 1e-9) * step, math.ceil(high / step - 1e-9) * step
+    return f"{' to '.join(rounded(end, reach, sign) for end in ends)} {unit}".rstrip()
+
+
+def ranged(value: float, interval: tuple[float, float], unit: str = "", sign: str = "") -> str:
+    """A value, with its interval in brackets."""
+    central = f"{rounded(value, (interval[1] - interval[0]) / 2, sign)} {unit}".rstrip()
+    return f"{central} ({span(*interval, unit, sign)})"
+
+
+def setting(variable: Variable, best: Best) -> tuple[str, str]:
+    """A variable's best value to a fiftieth of its range or better, and the range that is as good."""
+    reach, value = (variable.upper - variable.lower) / 25, best.variables[variable.name]
+    low, high = (rounded(end, reach) for end in best.as_good.get(variable.name, (value, value)))
+    return rounded(value, reach) if reach else f"{value:g}", f"{low} to {high}" if low != high else ""
+
+
+def doubts(best: Best, unit: str) -> list[tuple[str, str, str]]:
+    """Each source of doubt, the largest first: its standard deviation, and what would shrink it."""
+    worst = sorted(best.assumptions, key=lambda name: -math.hypot(*best.assumptions[name]))
+    low, high = (pick(best.models, key=lambda name: best.models[name]) for pick in (min, max))
+    remedies = {
+        Doubt.MODEL: f"{low} gives the least and {high} the most. A measurement would tell them apart, and a "
+        "design with less separation brings them together.",
+        Doubt.MESH: "Run a finer mesh, by search.confirm or cfd.level.",
+        Doubt.INPUTS: f"Measure {' and '.join(worst[:2])}, which count most, and narrow their ranges.",
+        Doubt.RUNS: "Some runs were not steady. Raise cfd.max_iterations, or limit the separation."
+        if not best.provisional
+        else "Let the search finish.",
+    }
+    largest = max(best.doubts.values())
+    return [
+        (name, f"{rounded(std, largest / 5)} {unit}".rstrip(), remedies[Doubt(name)])
+        for name, std in sorted(best.doubts.items(), key=lambda pair: -pair[1])
+    ]
