@@ -69,7 +69,10 @@ class FinSetup:
             case, self.flow, {"forces": [*RUDDERS, *own], **own}, self.stopping.iterations, brisk=True
         )
         lifts, drift = [(name, 2) for name in own], _LIFT_TOLERANCE * self.stopping.tolerance
-        make_runnable(case, self.openfoam, replace(self.stopping, lifts=lifts, lift_tolerance=drift))
+        least = fins * self.flow.closure.patience * self.stopping.window
+        make_runnable(
+            case, self.openfoam, replace(self.stopping, lifts=lifts, lift_tolerance=drift, least=least)
+        )
 
     def checked(self, case: Path, assembly: TwinRudders) -> Quality:
         """The quality of a case's mesh; a MeshError if it is not good enough."""

@@ -33,6 +33,8 @@ class Stopping:
         growing takes lift away while the drag stands still.
     lift_tolerance
         How many newtons they may drift in a window, all together.
+    least
+        The force has not settled before this many iterations.
     """
 
     tolerance: float
@@ -43,6 +45,7 @@ class Stopping:
     swinging: bool = False
     lifts: Sequence[tuple[str, int]] = ()
     lift_tolerance: float = 0.0
+    least: int = 0
 
     @classmethod
     def at(
@@ -77,7 +80,7 @@ def verdict_at(history: Array, rule: Stopping, lifts: Sequence[Array] = ()) -> V
     if rule.swinging:
         return _swinging_verdict(history, rule)
     # After a large jolt, fading ripples can hide a drift for a while.
-    least = window * (5 if np.ptp(history) > 300 * rule.tolerance else 2)
+    least = max(rule.least, window * (5 if np.ptp(history) > 300 * rule.tolerance else 2))
     if count >= least and np.ptp(history[-window:]) < rule.tolerance and _hold(lifts, rule):
         # A force also stands still at the turn of a slow swing, so it must have been quiet before, too.
         recent = history[-3 * window // 2 :]

@@ -121,7 +121,7 @@ def write_settings(
 
     ``forces`` names the groups of patches to report, and ``sources`` the sets of cells whose water is pushed,
     with its acceleration: aft, or as a vector. ``snapped`` is for a mesh from snappyHexMesh.
-    ``brisk`` relaxes the turbulence as little as its model allows.
+    ``brisk`` is for the slender cells round fins and foils, which need the pressure solved further.
     """
     model = {"closure": flow.closure.name, "transported": flow.closure.fields}
     render(
@@ -140,7 +140,8 @@ def write_settings(
         iterations=iterations,
         sources=sources or {},
         snapped=snapped,
-        relaxation=flow.closure.relaxation if brisk else 0.9,
+        brisk=brisk,
+        relaxation=flow.closure.relaxation,
         **model,
     )
     (case / "case.foam").touch()

@@ -30,22 +30,28 @@ FIN_MODELS = (Model.REALIZABLE, Model.SST, Model.SPALART_ALLMARAS, Model.QUADRAT
 class Closure:
     """A model as OpenFOAM knows it: its name there, and the fields that it transports.
 
-    Those fields set the pace at which a separation grows or heals, so ``relaxation`` is the highest factor
-    that keeps them from flickering on a body-fitted mesh.
+    Attributes
+    ----------
+    relaxation
+        Of those fields on a body-fitted mesh: as little as keeps them from flickering.
+    patience
+        The windows for which a run of fins must last. Under standard SST a corner's separation starts so
+        slowly that every force stands still for several.
     """
 
     name: str
     fields: tuple[str, ...]
-    relaxation: float = 0.98
+    relaxation: float
+    patience: int = 0
 
 
 CLOSURES = {
-    Model.SST: Closure("kOmegaSST", ("k", "omega")),
-    Model.RAISED_SST: Closure("kOmegaSST", ("k", "omega")),
-    Model.SPALART_ALLMARAS: Closure("SpalartAllmaras", ("nuTilda",), 0.7),
-    Model.REALIZABLE: Closure("realizableKE", ("k", "epsilon")),
-    Model.QUADRATIC: Closure("ShihQuadraticKE", ("k", "epsilon")),
-    Model.TRANSITION: Closure("kOmegaSSTLM", ("k", "omega", "gammaInt", "ReThetat"), 0.95),
+    Model.SST: Closure("kOmegaSST", ("k", "omega"), 0.98, 7),
+    Model.RAISED_SST: Closure("kOmegaSST", ("k", "omega"), 0.98),
+    Model.SPALART_ALLMARAS: Closure("SpalartAllmaras", ("nuTilda",), 0.8),
+    Model.REALIZABLE: Closure("realizableKE", ("k", "epsilon"), 0.95),
+    Model.QUADRATIC: Closure("ShihQuadraticKE", ("k", "epsilon"), 0.95),
+    Model.TRANSITION: Closure("kOmegaSSTLM", ("k", "omega", "gammaInt", "ReThetat"), 0.95, 7),
 }
 
 

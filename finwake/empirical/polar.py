@@ -19,6 +19,7 @@ from finwake.geometry.section import Array, Section
 
 _ANGLES = np.linspace(-30, 30, 241)
 # A slipstream is turbulent, so the boundary layer is too, almost from the nose.
+_KEPT = 64
 _TRANSITION = 0.05
 
 
@@ -85,7 +86,7 @@ def section_polar(section: Section, reynolds: float) -> Polar:
     )
 
 
-@lru_cache(maxsize=64)
+@lru_cache(maxsize=_KEPT)
 def _table(outline: bytes, half_decades: int) -> Array:
     settings = f"{version('neuralfoil')} {half_decades} {_TRANSITION}".encode()
     name = sha256(outline + _ANGLES.tobytes() + settings).hexdigest()[:24]
@@ -95,6 +96,8 @@ def _table(outline: bytes, half_decades: int) -> Array:
         if table.shape == (2, len(_ANGLES)) and np.all(np.isfinite(table)):
             return table
     table = _compute(np.frombuffer(outline).reshape(-1, 2).copy(), 10 ** (half_decades / 2))
+    if _table.cache_info().misses > _KEPT:  # a search that reshapes the section would fill the folder
+        return table
     # The cache only saves time, so a folder that cannot be written is no error.
     with contextlib.suppress(OSError):
         path.parent.mkdir(parents=True, exist_ok=True)

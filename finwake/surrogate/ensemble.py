@@ -124,6 +124,10 @@ class Ensemble:
         lengths, own, (shared, _) = np.split(np.exp(self.theta), [len(self.theta) - 2 - self.count, -2])
         return lengths, own**2, shared**2
 
+    def _doubted(self, sites: Sites) -> Array:
+        """The part of the trend whose multiple is in doubt. What it calls far worse is taken to be worse."""
+        return 2 * self.unit * np.tanh(sites.trend / (2 * self.unit))
+
     def _prior(self, first: Sites, second: Sites) -> Array:
         lengths, own, shared = self._scales()
         # A model may turn on an input that the others ignore, so its lengths are only half way to theirs.
@@ -133,12 +137,12 @@ class Ensemble:
         )
         departures = (own_alike + _OFFSET_VARIANCE) * ((first.weights * own) @ second.weights.T)
         total = _CONSTANT_VARIANCE + shared * alike + departures
-        return self.unit**2 * total + _TREND**2 * np.outer(first.trend, second.trend)
+        return self.unit**2 * total + _TREND**2 * np.outer(self._doubted(first), self._doubted(second))
 
     def _variance(self, sites: Sites) -> Array:
         _, own, shared = self._scales()
         total = _CONSTANT_VARIANCE + shared + (1 + _OFFSET_VARIANCE) * sites.weights**2 @ own
-        return self.unit**2 * total + (_TREND * sites.trend) ** 2
+        return self.unit**2 * total + (_TREND * self._doubted(sites)) ** 2
 
     @cached_property
     def _factor(self) -> Array:

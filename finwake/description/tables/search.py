@@ -82,9 +82,9 @@ class CfdTable(Table):
         usual = tuple(
             one for one in FIN_MODELS if "epsilon" not in CLOSURES[one].fields or not self.resolve_walls
         )
-        return self.with_models(usual).with_defaults(
-            turbulence_intensity=intensity, turbulence_length=0.02 * diameter
-        )
+        table = self.with_models(usual)
+        table = table.with_defaults(tolerance=0.008) if len(table.models) > 1 else table
+        return table.with_defaults(turbulence_intensity=intensity, turbulence_length=0.02 * diameter)
 
     def with_models(self, usual: tuple[Model, ...]) -> Self:
         """The table with the models that it lists, or else the one of its stress limiter, or else these."""

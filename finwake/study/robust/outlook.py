@@ -13,6 +13,13 @@ from finwake.surrogate.ensemble import Ensemble
 from finwake.surrogate.kernel import Array
 
 _RIVALS = 3
+# How far a step may go in the unit cube. Far off, a run may stall, which is slow and teaches little.
+_STEP = 1.0
+
+
+def _log_near(points: Array, centre: Array) -> Array:
+    """0 within a step of ``centre``, and falling steeply beyond."""
+    return -((50 * (np.linalg.norm(points - centre, axis=1) - _STEP).clip(0)) ** 2)
 
 
 class Outlook:
@@ -65,14 +72,18 @@ class Outlook:
                 )
         return total
 
-    def score(self, daring: float) -> Score:
-        """The log expected gain of a design, were it run under every model. ``daring`` scales the doubt."""
+    def score(self, daring: float, anywhere: bool = False) -> Score:
+        """The log expected gain of a design, were it run under every model.
+
+        ``daring`` scales the doubt. Unless ``anywhere``, the design must be near the leader.
+        """
 
         def total(points: Array) -> Array:
             if not self.ledger.ranked:
                 return self.log_eligible(points)
             mean, std = self.gain(points)
-            return acquisition.log_expected_improvement(mean, daring * std) + self.log_eligible(points)
+            gain = acquisition.log_expected_improvement(mean, daring * std) + self.log_eligible(points)
+            return gain if anywhere else gain + _log_near(points, self.leader.point)
 
         return total
 

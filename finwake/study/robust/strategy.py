@@ -5,6 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
+from scipy.spatial.distance import cdist
 
 from finwake.study import costs
 from finwake.study.progress import counted
@@ -19,6 +20,7 @@ from finwake.surrogate.region import is_new
 
 # How many designs are run under every model at the end, in search of one that none of them refuses.
 _CHALLENGERS = 3
+_FIRST_STEP = 0.5
 _DARING, _CLOSING = 0.6, 0.25
 
 
@@ -50,13 +52,11 @@ class RobustStrategy(Strategy):
             found = super().propose(self._under_first(runs), budget, hurry)
             return found and replace(found, model=first)
         ledger = Ledger(self, runs)
-        first, taken = (ledger.models or [first])[0], self._points(ledger.runs)
+        first = (ledger.models or [first])[0]
         if not ledger.start:
             return Proposal(dict(self.start), Reason.START, self._name(self.target), first)
-        if self.cheap_optimum is not None and is_new(self.cheap_optimum[None], taken)[0]:
-            found = self._proposal(self.cheap_optimum, Reason.CHEAP_OPTIMUM, self.target)
-        elif sum(bool(one.done) for one in ledger.designs) < 2:
-            found = self._spread(ledger.runs, self.target)
+        if sum(bool(one.done) for one in ledger.designs) < 2:
+            found = self._opening(ledger, ledger.start.point)
         elif (left := self._left_to_gain(ledger)) and left[0] < left[1]:
             return None
         else:
@@ -65,6 +65,21 @@ class RobustStrategy(Strategy):
             )
         return found and replace(found, model=first)
 
+    def _opening(self, ledger: Ledger, start: Array) -> Proposal | None:
+        """A step from the start: the cheap model's best, and after that the farthest from any other."""
+        offsets, taken = self.region.pool - start, self._points(ledger.runs)
+        steps = start + offsets * _FIRST_STEP / np.linalg.norm(offsets, axis=1, keepdims=True).clip(
+            _FIRST_STEP
+        )
+        steps = steps[is_new(steps, taken) & np.array([self.region.legal(step) for step in steps])]
+        if not len(steps):
+            return self._spread(ledger.runs, self.target)
+        if self.has_cheap and len(ledger.designs) == 1 and np.isfinite(cheap := self.trend(steps)).any():
+            return self._proposal(steps[np.nanargmax(self.sign * cheap)], Reason.CHEAP_OPTIMUM, self.target)
+        return self._proposal(
+            steps[cdist(steps, taken).min(axis=1).argmax()], Reason.SPACE_FILLING, self.target
+        )
+
     def _peak(self, outlook: Outlook, daring: float, hurry: bool = False) -> Array | None:
         leaders = np.vstack([one.point for one in [outlook.leader, *outlook.ledger.ranked[1:3]]])
         return self._maximise(outlook.score(daring), leaders, outlook.ledger.runs, hurry)
@@ -72,7 +87,7 @@ class RobustStrategy(Strategy):
     def _most_telling(self, ledger: Ledger, closing: bool, hurry: bool) -> Proposal | None:
         outlook, level = Outlook(ledger), self._name(self.target)
         # The quick models tell most of the mean, and left to themselves could lead where another refuses.
-        due = not sum(run.reason != Reason.CROSS_CHECK for run in ledger.runs) % (self.cube.size + 1)
+        due = not sum(run.reason != Reason.CROSS_CHECK for run in ledger.runs) % (2 * self.cube.size)
         if due and (model := ledger.least_known(outlook.leader)):
             return Proposal(dict(outlook.leader.values), Reason.MODEL_COMPARISON, level, model)
         point = self._peak(outlook, _CLOSING if closing else _DARING, hurry)
@@ -119,7 +134,7 @@ class RobustStrategy(Strategy):
         if not hopeful or (proven and len(checked) >= _CHALLENGERS):
             return None
         outlook = Outlook(ledger, awaiting=False, leader=proven)
-        promise = outlook.score(1.0)(np.vstack([one.point for one in hopeful]))
+        promise = outlook.score(1.0, anywhere=True)(np.vstack([one.point for one in hopeful]))
         worthwhile = self.problem.stop_share * model_spread(ledger.results(proven)[0]) if proven else 0.0
         worth_it = proven in (None, ledger.start) or np.exp(promise.max()) > worthwhile / 2
         return hopeful[int(np.argmax(promise))] if worth_it else None
