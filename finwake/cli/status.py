@@ -72,7 +72,12 @@ def _interval(study: "Study", best: "Best", interval: tuple[float, float]) -> It
     )
     for variable in study.variables:
         value, good = wording.setting(variable, best)
-        yield variable.name, f"{value} {variable.unit}".rstrip() + f"; as good: {good}" * bool(good)
+        parts = (
+            f"{value} {variable.unit}".rstrip(),
+            good and f"as good: {good}",
+            wording.at_end(variable, best),
+        )
+        yield variable.name, "; ".join(filter(None, parts))
     yield from _limits(study)
     yield "by model", f"{study.method}, from run {best.run} and its cross-checks"
     for model, result in best.models.items():

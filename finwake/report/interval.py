@@ -42,7 +42,13 @@ def interval_answer(study: Study, best: Best, readings: Sequence[Headline], aler
         value = f"{second:.4g} {study.second.unit}"
         cards.append(Headline(label(study.second.name), value, f"Run {best.run}'s own result."))
     rows = [
-        (label(v.name, v.unit), *wording.setting(v, best), f"{v.start:g}", f"{v.lower:g} to {v.upper:g}")
+        (
+            label(v.name, v.unit),
+            *wording.setting(v, best),
+            f"{v.start:g}",
+            f"{v.lower:g} to {v.upper:g}",
+            wording.at_end(v, best),
+        )
         for v in study.variables
     ]
     limits = zip(study.limits, limit_texts(study.limits), strict=True)
@@ -52,7 +58,7 @@ def interval_answer(study: Study, best: Best, readings: Sequence[Headline], aler
         [*alerts, *[unfinished] * best.provisional],
         cards,
         table=Table(
-            ("Variable", "Best", "As good, moved alone", "Start", "Range"), rows, numeric=(1, 2, 3, 4)
+            ("Variable", "Best", "As good, moved alone", "Start", "Range", ""), rows, numeric=(1, 2, 3, 4)
         ),
         lists=[
             (

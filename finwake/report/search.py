@@ -17,6 +17,7 @@ from finwake.study.problem import Values, Variable
 from finwake.study.progress import limit_texts
 from finwake.study.records import Best, Run, breaches
 from finwake.study.result import Study
+from finwake.study.robust.wording import at_end
 
 Legal = Callable[[Values], bool]
 Column = tuple[str, Callable[[Run], str]]
@@ -55,7 +56,7 @@ def answer(study: Study, readings: Sequence[Headline] = ()) -> Section:
             setting(v, best.variables[v.name]),
             setting(v, v.start),
             f"{v.lower:g} to {v.upper:g}",
-            _limit(v, best),
+            at_end(v, best),
         )
         for v in study.variables
     ]
@@ -116,7 +117,7 @@ def _alerts(study: Study, best: Best) -> list[str]:
     elif study.start and study.start.values == best.variables:
         alerts.append("No design run so far beats the starting one.")
     elif best.improvement_interval:
-        alerts += ["The interval of the lead over the starting design reaches below zero."] * (
+        alerts += ["No model prefers the start, but the interval of the lead over it reaches below zero."] * (
             best.improvement_interval[0] < 0
         )
     elif best.improvement is not None and best.improvement < 2 * (best.improvement_std or 0):
@@ -130,13 +131,6 @@ def setting(variable: Variable, value: float) -> str:
     """A variable's value to about a thousandth of its range."""
     width = variable.upper - variable.lower
     return f"{value:z.{max(0, 3 - int(np.floor(np.log10(2 * width))))}f}" if width else number(value)
-
-
-def _limit(variable: Variable, best: Best) -> str:
-    value, near = best.variables[variable.name], 0.005 * (variable.upper - variable.lower)
-    if value <= variable.lower + near:
-        return "at the lower end of its range"
-    return "at the upper end of its range" if value >= variable.upper - near else ""
 
 
 def history(study: Study) -> Section:

@@ -249,7 +249,7 @@ class Dispatcher:
             parts.append(f"best {amount(best.objective, None, record.objective.unit)} (run {best.run}),")
         left = seconds_remaining(self._in_order(), record.budget, record.jobs, elapsed, record.levels)
         if not elapsed:
-            parts.append("finished")
+            parts.append("the search is over" if record.models else "finished")
         elif all(self.runs[number].reason == Reason.CROSS_CHECK for number in self.started):
             parts.append("cross-checking under the other models")
         elif left is None:

@@ -38,6 +38,14 @@ def setting(variable: Variable, best: Best) -> tuple[str, str]:
     return rounded(value, reach) if reach else f"{value:g}", f"{low} to {high}" if low != high else ""
 
 
+def at_end(variable: Variable, best: Best) -> str:
+    """Words for a best value at an end of its range, beyond which a better may lie; else none."""
+    value, near = best.variables[variable.name], 0.005 * (variable.upper - variable.lower)
+    if value <= variable.lower + near:
+        return "at the lower end of its range"
+    return "at the upper end of its range" if value >= variable.upper - near else ""
+
+
 def doubts(best: Best, unit: str) -> list[tuple[str, str, str]]:
     """Each source of doubt, the largest first: its standard deviation, and what would shrink it."""
     worst = sorted(best.assumptions, key=lambda name: -math.hypot(*best.assumptions[name]))
@@ -47,7 +55,7 @@ def doubts(best: Best, unit: str) -> list[tuple[str, str, str]]:
         "design with less separation brings them together.",
         Doubt.MESH: "Run a finer mesh, by search.confirm or cfd.level.",
         Doubt.INPUTS: f"Measure {' and '.join(worst[:2])}, which count most, and narrow their ranges.",
-        Doubt.RUNS: "Some runs were not steady. Raise cfd.max_iterations, or limit the separation."
+        Doubt.RUNS: "Lower cfd.tolerance or, if a run was not steady, limit the separation."
         if not best.provisional
         else "Let the search finish.",
     }
