@@ -1,38 +1,42 @@
-"""The example's gain on snappyHexMesh's mesh and on finwake's own, with the CPU time of each.
+"""The example's gain on snappyHexMesh's mesh and on finwake's, with the velocity's gradient limited or not.
 
-snappyHexMesh runs twice, the second time with its background grid moved by half of a cell on the rudders.
+Every run starts from the flow on finwake's mesh, so none stalls for its start. Finished runs are kept.
 """
 
 import itertools
-import json
-import os
-import re
 import shutil
-from concurrent.futures import ProcessPoolExecutor
+from dataclasses import replace
 from pathlib import Path
 
 import jinja2
 import meshio
 import numpy as np
-import pyvista
 
-from finwake.cases.render import render
-from finwake.cases.runner import run_case, run_tool
+from finwake.cases.fins import FINS, RUDDERS, FinSetup, fit
+from finwake.cases.mesh.cells import Cells
+from finwake.cases.mesh.polymesh import POLYMESH
+from finwake.cases.runner import run_case, run_tool, saved_verdict
+from finwake.cases.settling import Verdict
+from finwake.cases.shear import read_walls
+from finwake.cases.starts import map_fields
+from finwake.cases.steady import write_cold_fields, write_settings
 from finwake.geometry.solids import PARTS, build_solids
-from finwake.study.problem import Job
-from finwake.subjects.fins.problem import FinProblem, fin_setup
-from validation.fin_runs import DISC, example, gains
-from validation.sections import ROOT
+from finwake.subjects.fins.design import Design
+from finwake.subjects.fins.problem import fin_setup
+from validation.fin_runs import PLAIN, example, gains, shared_folder
+from validation.sections import ROOT, table
 
 FOLDER = ROOT / "runs" / "meshers"
-EXAMPLE = "twin-rudder-fin"
+ITERATIONS = 200
 
 
-def snappy(shift: float, fins: bool) -> dict:
-    design, case = example(EXAMPLE, DISC), FOLDER / f"snappy-{shift}-{'fins' if fins else 'bare'}"
-    setup, solids = fin_setup(design), build_solids(design.assembly(), fins=fins)
+def snapped(design: Design, setup: FinSetup, fins: bool) -> Path:
+    """A case that holds snappyHexMesh's mesh."""
+    case = FOLDER / f"snappy-{'fins' if fins else 'bare'}"
+    if (case / "meshed").exists():
+        return case
+    solids = build_solids(design.assembly(), fins=fins)
     shutil.rmtree(case, ignore_errors=True)
-    before = sum(os.times()[:4])
     setup.write_settings(case, fins=fins)
     parts = [part for index, part in enumerate(PARTS) if index in solids.parts]
     (case / "constant" / "triSurface").mkdir()
@@ -41,11 +45,8 @@ def snappy(shift: float, fins: bool) -> dict:
         meshio.write_points_cells(
             case / "constant/triSurface" / f"{part}.stl", solids.points, {"triangle": triangles}
         )
-
     cell, counts = setup.diameter / 5, np.array([19, 24, 20])
-    low = (
-        np.array([solids.points[:, 0].min() - setup.diameter / 2, -12 * cell, -10 * cell]) + shift * cell / 8
-    )
+    low = np.array([solids.points[:, 0].min() - setup.diameter / 2, -12 * cell, -10 * cell])
     corners = [
         (low + cell * counts * corner[::-1]).tolist() for corner in itertools.product((0, 1), repeat=3)
     ]
@@ -54,74 +55,75 @@ def snappy(shift: float, fins: bool) -> dict:
         template = jinja2.Environment(loader=loader).get_template(f"{tool}Dict")
         text = template.render(corners=corners, counts=counts, parts=parts, diameter=setup.diameter)
         (case / "system" / f"{tool}Dict").write_text(text)
-        log = run_tool(setup.openfoam, case, tool, *flags)
-    mesh, flow = pyvista.OpenFOAMReader(case / "case.foam").read(), setup.flow
-    inside, inlet = (part.cell_centers().points for part in (mesh["internalMesh"], mesh["boundary"]["inlet"]))
-    render(
-        "steady/0",
-        case / "0",
-        walls=parts,
-        velocity=flow.velocity(inside[:, 1], inside[:, 2]),
-        inlet=flow.velocity(inlet[:, 1], inlet[:, 2]),
-        **flow.turbulence(),
+        run_tool(setup.openfoam, case, tool, *flags)
+    (case / "meshed").touch()
+    return case
+
+
+def solved(case: Path, mesh: Path, start: Path, setup: FinSetup, fins: bool, limited: bool) -> Verdict:
+    if verdict := saved_verdict(case):
+        return verdict
+    shutil.rmtree(case, ignore_errors=True)
+    shutil.copytree(mesh / POLYMESH, case / POLYMESH)
+    setup.write_settings(case, fins=fins)
+    own = {name: [name] for name in FINS if fins}
+    write_settings(
+        case, setup.flow, {"forces": [*RUDDERS, *own], **own}, ITERATIONS, snapped=limited, brisk=True
     )
-    verdict = run_case(case, setup.openfoam)
-    covered = float(re.findall(r"Extruding \d+ out of \d+ faces \((\S+)%\)", log)[-1]) / 100
-    cpu = sum(os.times()[:4]) - before
-    return {
-        "drag": verdict.force,
-        "status": verdict.status,
-        "cells": len(inside),
-        "layers": covered,
-        "cpu": cpu,
-    }
-
-
-def own() -> dict:
-    design, before = example(EXAMPLE, DISC), sum(os.times()[:4])
-    shutil.rmtree(FOLDER / "own", ignore_errors=True)
-    run = FinProblem(design).evaluate(Job(design.start, FOLDER / "own" / "case", FOLDER / "own" / "shared"))
-    return {"gain": run.objective, **run.outputs, "cpu": sum(os.times()[:4]) - before}
+    write_cold_fields(case, setup.flow)
+    map_fields(case, start)
+    return run_case(case, setup.openfoam)
 
 
 def main() -> None:
-    fine = gains(example(EXAMPLE, DISC), [{}], 1, ["fine"]).iloc[0]
-    with ProcessPoolExecutor(2) as pool:
-        pairs = {shift: [pool.submit(snappy, shift, fins) for fins in (True, False)] for shift in (0.0, 0.5)}
-        ours = pool.submit(own).result()
-    rows = [
-        (
-            "finwake, coarse",
-            ours["cells"],
-            ours["layer_coverage"],
-            ours["bare_drag_N"],
-            ours["gain"],
-            ours["cpu"],
+    design = example("twin-rudder-fin", PLAIN)
+    fine, shared, assembly = (
+        gains(design, [{}], 1, ["coarse", "fine"])["gain"][1],
+        shared_folder(design),
+        design.assembly(),
+    )
+    setup = fin_setup(design)
+    setup = replace(setup, stopping=replace(setup.stopping, iterations=ITERATIONS))
+    parent = fit(setup, shared, assembly, assembly, FOLDER / "own")[0]
+    parent.bare()
+    parent.start_from_bare(FOLDER / "own")
+    run_case(FOLDER / "own", setup.openfoam)
+    starts, rows = (FOLDER / "own", parent.bare_case), []
+    meshes = {
+        "finwake, coarse": starts,
+        "snappyHexMesh": [snapped(design, setup, fins) for fins in (True, False)],
+    }
+    for (name, pair), limited in itertools.product(meshes.items(), (True, False)):
+        cases = [
+            FOLDER / f"{name[:6]}-{part}-{'limited' if limited else 'free'}" for part in ("fins", "bare")
+        ]
+        finned, bare = (
+            solved(case, mesh, start, setup, fins, limited)
+            for case, mesh, start, fins in zip(cases, pair, starts, (True, False), strict=True)
         )
-    ]
-    for shift, futures in pairs.items():
-        fins, bare = (future.result() for future in futures)
-        print(json.dumps([fins, bare]))
-        name = "snappyHexMesh" + (", grid moved" if shift else "")
+        gain, cells = bare.force - finned.force, len(Cells.read(cases[0] / POLYMESH).volumes)
+        separated = max(wall.separated_share for wall in read_walls(cases[0], FINS).values())
+        figures = f"{cells:,}", f"{bare.force:,.0f}", f"{gain:,.0f} ± {np.hypot(bare.std, finned.std):.0f}"
         rows.append(
             (
                 name,
-                fins["cells"],
-                fins["layers"],
-                bare["drag"],
-                bare["drag"] - fins["drag"],
-                fins["cpu"] + bare["cpu"],
+                "limited" if limited else "not limited",
+                *figures,
+                f"{gain / fine - 1:+.0%}",
+                f"{separated:.1%}",
             )
         )
-    print(
-        "| Mesh | Cells | Layer coverage | Bare drag (N) | Gain (N) | Against finwake's fine mesh | CPU (s) |"
+        print(rows[-1], finned.status, flush=True)
+    header = (
+        "Mesh",
+        "Gradient",
+        "Cells",
+        "Bare drag (N)",
+        "Gain (N)",
+        "Against finwake's fine mesh",
+        "Fin separated",
     )
-    print("|---|---|---|---|---|---|---|")
-    for name, cells, layers, drag, gain, cpu in rows:
-        print(
-            f"| {name} | {cells:,} | {layers:.0%} | {drag:,.0f} | {gain:,.0f} "
-            f"| {gain / fine['gain'] - 1:+.0%} | {cpu:.0f} |"
-        )
+    print(table(header, rows))
 
 
 if __name__ == "__main__":

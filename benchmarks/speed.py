@@ -1,71 +1,74 @@
 """The CPU time of the fin search, beside re-meshing and starting cold for every design under Optuna.
 
-Costs are measured on real runs. The searches are then repeated over seeds on a response surface that is
-fitted to the validation's real runs, with their noise, and charged those costs.
+Both are under one turbulence model. Each makes one real search, which gives its costs. The searches are then
+repeated over seeds on a response surface that is fitted to the validation's runs, with their noise, and
+charged those costs. Finished real runs are kept.
 """
 
 import json
 import os
 import shutil
-from collections.abc import Callable, Iterator
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, ProcessPoolExecutor, wait
 from functools import cache
 
 import numpy as np
 import optuna
 import pandas as pd
 
-from finwake.cases.mesh.twin import TwinRudderMesh
-from finwake.cases.quality import CHECK_MESH
-from finwake.cases.runner import run_case, run_tool
+import finwake
+from finwake.cases.runner import run_case
 from finwake.study.problem import Values
 from finwake.study.records import Run
-from finwake.study.result import open_study
+from finwake.study.store import digest
 from finwake.study.strategy import Strategy
+from finwake.subjects.fins.design import Design
 from finwake.subjects.fins.problem import FinProblem, fin_setup
 from finwake.surrogate import GaussianProcess
-from validation.fin_runs import DISC, RUNS, example, gains, solver_seconds, spread_designs, study
-from validation.sections import ROOT
+from validation.fin_runs import JOBS, PLAIN, example, gains, spread_designs, study
+from validation.sections import ROOT, table
 
 FOLDER = ROOT / "runs" / "speed"
 EXAMPLE = "twin-rudder-fin"
-STUDY = RUNS / f"{EXAMPLE}-disc"
-SEEDS, MOST_RUNS, NEAR = 10, 300, 0.02
+SEEDS, MOST_RUNS, MOST_REAL, NEAR = 10, 300, 30, 0.02
 
 
-def cpu(work: Callable[[], object]) -> float:
-    before = sum(os.times()[:4])
-    work()
-    return sum(os.times()[:4]) - before
+@cache
+def plain() -> Design:
+    return example(EXAMPLE, PLAIN | {"search.budget": 16})
 
 
-def cold(number: int, fins: bool) -> float:
-    """One of the study's designs, meshed afresh and started cold."""
-    design, case = example(EXAMPLE, DISC), FOLDER / f"cold-{number}-{fins}"
-    setup, assembly = fin_setup(design), design.assembly(open_study(STUDY).runs[number - 1].values)
-    shutil.rmtree(case, ignore_errors=True)
-
-    def work() -> None:
-        setup.write(case, TwinRudderMesh(assembly, setup.diameter, setup.level), fins=fins)
+def cold(values: Values, fins: bool = True) -> tuple[float, float]:
+    """The drag of a design that is meshed afresh and started cold, and the CPU time of that."""
+    case = FOLDER / f"cold-{digest({**values, 'fins': fins})}"
+    if not (kept := case.with_suffix(".json")).exists():
+        setup, assembly = fin_setup(plain()), plain().assembly(values)
+        shutil.rmtree(case, ignore_errors=True)
+        before = sum(os.times()[:4])
+        setup.write(case, setup.mesh(assembly), fins=fins)
         setup.checked(case, assembly)
-        run_case(case, setup.openfoam)
-
-    return cpu(work)
+        kept.write_text(json.dumps([run_case(case, setup.openfoam).force, sum(os.times()[:4]) - before]))
+        shutil.rmtree(case)
+    drag, seconds = json.loads(kept.read_text())
+    return drag, seconds
 
 
 @cache
 def surface() -> tuple[Callable[[Values], float], float, float]:
     """The gain anywhere, its greatest legal value, and a run's noise."""
-    design = example(EXAMPLE, DISC)
+    design = plain()
     names = list(design.start)
-    table = pd.concat(
+    runs = pd.concat(
         [
-            open_study(STUDY).table().rename(columns={"objective": "gain"}).dropna(subset="gain"),
+            study(EXAMPLE, JOBS, plain=True)
+            .table()
+            .rename(columns={"objective": "gain"})
+            .dropna(subset="gain"),
             gains(design, spread_designs(design, 12), 2),
         ]
     )
     bounds = [(v.lower, v.upper) for v in design.variables]
-    model = GaussianProcess(bounds=bounds).fit(table[names].to_numpy(), table["gain"], y_std=table["std"])
+    model = GaussianProcess(bounds=bounds).fit(runs[names].to_numpy(), runs["gain"], y_std=runs["std"])
 
     def gain(values: Values) -> float:
         return float(model.predict([[values[name] for name in names]])[0])
@@ -76,11 +79,11 @@ def surface() -> tuple[Callable[[Values], float], float, float]:
         return np.array([gain(strategy.cube.values(point)) for point in points])
 
     best = strategy.region.maximise(gain_in_cube, strategy.region.pool[:0], starts=8, steps=60)
-    return gain, float(gain_in_cube(best[None])[0]), float(np.hypot(model.noise_, table["std"].median()))
+    return gain, float(gain_in_cube(best[None])[0]), float(np.hypot(model.noise_, runs["std"].median()))
 
 
 def finwake_search(seed: int, measure: Callable[[Values], float]) -> Iterator[tuple[Values, float]]:
-    problem, runs = FinProblem(example(EXAMPLE, DISC)), []
+    problem, runs = FinProblem(plain()), []
     strategy = Strategy(problem, seed)
     for budget in range(problem.design.search.budget, MOST_RUNS, 8):
         while len(runs) < budget and (proposal := strategy.propose(runs, budget)):
@@ -91,77 +94,123 @@ def finwake_search(seed: int, measure: Callable[[Values], float]) -> Iterator[tu
             yield values, result
 
 
-def optuna_search(seed: int, measure: Callable[[Values], float]) -> Iterator[tuple[Values, float]]:
-    """An illegal design is told a gain of nothing, and is not charged for."""
-    design = example(EXAMPLE, DISC)
+def optuna_designs(seed: int) -> tuple[optuna.Study, Iterator[tuple[optuna.Trial, Values]]]:
+    """A study, and its legal trials. An illegal design is told a gain of nothing, and is not charged for."""
+    design = plain()
     optuna.logging.set_verbosity(optuna.logging.ERROR)
     search = optuna.create_study(direction="maximize", sampler=optuna.samplers.TPESampler(seed=seed))
     search.enqueue_trial(design.start)
-    while True:
-        trial = search.ask()
-        values = {v.name: trial.suggest_float(v.name, v.lower, v.upper) for v in design.variables}
-        legal = min(design.margins(values).values()) >= 0
-        search.tell(trial, result := measure(values) if legal else 0.0)
-        if legal:
-            yield values, result
+
+    def trials() -> Iterator[tuple[optuna.Trial, Values]]:
+        while True:
+            trial = search.ask()
+            values = {v.name: trial.suggest_float(v.name, v.lower, v.upper) for v in design.variables}
+            if min(design.margins(values).values()) >= 0:
+                yield trial, values
+            else:
+                search.tell(trial, 0.0)
+
+    return search, trials()
+
+
+def optuna_search(seed: int, measure: Callable[[Values], float]) -> Iterator[tuple[Values, float]]:
+    search, trials = optuna_designs(seed)
+    for trial, values in trials:
+        search.tell(trial, result := measure(values))
+        yield values, result
+
+
+def first_near(runs: Iterable[tuple[Values, float]]) -> int | None:
+    """How many runs it takes until the design with the best result so far is truly near the best."""
+    gain, best, _ = surface()
+    leader = -np.inf, -np.inf
+    for count, (values, result) in zip(range(1, MOST_RUNS + 1), runs, strict=False):
+        leader = max(leader, (result, gain(values)))
+        if leader[1] >= (1 - NEAR) * best:
+            return count
+    return None
 
 
 def runs_needed(method: Callable[..., Iterator[tuple[Values, float]]], seed: int) -> int:
-    """Runs until the design with the best result so far is truly near the best."""
-    gain, best, noise = surface()
-    random, leader = np.random.default_rng(seed), (-np.inf, -np.inf)
-    for count, (values, result) in enumerate(method(seed, lambda at: gain(at) + random.normal(0, noise)), 1):
-        leader = max(leader, (result, gain(values)))
-        if leader[1] >= (1 - NEAR) * best or count == MOST_RUNS:
-            return count
-    return MOST_RUNS
+    (gain, _, noise), random = surface(), np.random.default_rng(seed)
+    return first_near(method(seed, lambda at: gain(at) + random.normal(0, noise))) or MOST_RUNS
+
+
+def real_baseline() -> tuple[list[tuple[Values, float, float]], float]:
+    """Each design with its gain and CPU time, in the order in which they end, and the one bare run's time."""
+    if (kept := FOLDER / "baseline.json").exists():
+        runs, seconds = json.loads(kept.read_text())
+        return runs, seconds
+    (search, trials), runs = optuna_designs(0), []
+    with ProcessPoolExecutor(JOBS) as pool:
+        bare, first = pool.submit(cold, plain().start, False), next(trials)
+        running = {pool.submit(cold, first[1]): first}
+        drag, seconds = bare.result()
+        while True:
+            reached = first_near(run[:2] for run in runs)
+            while not reached and len(running) < min(JOBS, MOST_REAL - len(runs)):
+                asked = next(trials)
+                running[pool.submit(cold, asked[1])] = asked
+            if not running:
+                break
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                trial, values = running.pop(future)
+                gain = float(np.nan_to_num(drag - future.result()[0]))
+                search.tell(trial, gain)
+                runs.append((values, gain, future.result()[1]))
+                print(f"  baseline {len(runs)}: {gain:.0f} N in {runs[-1][2]:.0f} s", flush=True)
+    kept.write_text(json.dumps([runs, seconds]))
+    return runs, seconds
 
 
 def main() -> None:
-    found = study(EXAMPLE, 2, disc=True)
+    FOLDER.mkdir(parents=True, exist_ok=True)
+    _, best, noise = surface()  # before the workers start, so that they do not each make its runs
+    ours = [
+        (r.values, r.objective, r.cpu_seconds, r.outputs)
+        for r in finwake.optimise(plain(), FOLDER / "study", jobs=JOBS).done
+    ]
+    theirs, bare = real_baseline()
+    with ProcessPoolExecutor(JOBS) as pool:
+        needed = [
+            sorted(pool.map(runs_needed, [m] * SEEDS, range(SEEDS))) for m in (finwake_search, optuna_search)
+        ]
+
     # The first runs also pay for the parent mesh and for starting with no neighbour.
-    later = [run for run in found.done if run.outputs["warm_start"]]
-    warm = float(np.mean([run.cpu_seconds for run in later]))
-    opening = sum(run.cpu_seconds - warm for run in found.done if run not in later)
-    sample = [run.number for run in later[1::4]]
-    surface()  # before the workers start, so that they do not each make its runs
-    with ProcessPoolExecutor(2) as pool:
-        *finned, bare = pool.map(cold, [*sample, sample[0]], [True] * len(sample) + [False])
-        ours, theirs = (
-            list(pool.map(runs_needed, [m] * SEEDS, range(SEEDS))) for m in (finwake_search, optuna_search)
-        )
-    each, ours_median, theirs_median = float(np.mean(finned)), np.median(ours), np.median(theirs)
-    reach = opening + warm * ours_median
+    warm = float(np.mean([seconds for *_, seconds, outputs in ours if outputs["warm_start"]]))
+    opening = sum(seconds - warm for *_, seconds, outputs in ours if not outputs["warm_start"])
+    each, (own_runs, their_runs) = float(np.mean([run[2] for run in theirs])), np.median(needed, axis=1)
+    counts = [first_near(run[:2] for run in runs) for runs in (ours, theirs)]
+    own_real, their_real = (
+        sum(run[2] for run in runs[:n]) for runs, n in zip((ours, theirs), counts, strict=True)
+    )
     rows = [
         ("One design", warm, each, each + bare),
         (
-            f"Reaching within {NEAR:.0%} of the best",
-            reach,
-            bare + each * theirs_median,
-            (each + bare) * theirs_median,
+            "Near the best, simulated",
+            opening + warm * own_runs,
+            bare + each * their_runs,
+            (each + bare) * their_runs,
         ),
+        ("Near the best, real", own_real, bare + their_real, their_real + bare * len(theirs[: counts[1]])),
     ]
-    print("| CPU seconds | finwake | Baseline, one bare run | Ratio | Baseline, a bare run a mesh | Ratio |")
-    print("|---|---|---|---|---|---|")
-    for name, own, once, always in rows:
-        print(f"| {name} | {own:.0f} | {once:.0f} | {own / once:.2f} | {always:.0f} | {own / always:.2f} |")
-    print(
-        f"\nCold runs {np.round(finned)} s of designs {sample}, bare {bare:.0f} s; "
-        f"finwake's opening {opening:.0f} s."
+    header = (
+        "CPU seconds",
+        "finwake",
+        "Baseline, one bare run",
+        "Ratio",
+        "Baseline, a bare run a mesh",
+        "Ratio",
     )
-    print(f"Runs needed: finwake {sorted(ours)}, Optuna {sorted(theirs)}.")
-    print(f"The surface's best is {surface()[1]:.0f} N, and its noise {surface()[2]:.0f} N.")
-    cost = json.loads((STUDY / "cost.json").read_text())
-    solver = solver_seconds(STUDY)
-    print(f"The study took {cost['wall']:.0f} s, and {cost['cpu']:.0f} s of CPU:")
-    case, setup = FOLDER / f"cold-{sample[0]}-True", fin_setup(example(EXAMPLE, DISC))
-    check = cpu(lambda: run_tool(setup.openfoam, case, *CHECK_MESH))
-    checks = check * len(list((STUDY).rglob("log.checkMesh")))
-    python = cost["cpu"] - solver - checks
-    print(
-        f"simpleFoam {solver:.0f} s, checkMesh {checks:.0f} s, "
-        f"Python {python:.0f} s ({python / cost['cpu']:.1%})."
-    )
+    cells = [
+        (n, f"{own:.0f}", f"{a:.0f}", f"{own / a:.2f}", f"{b:.0f}", f"{own / b:.2f}") for n, own, a, b in rows
+    ]
+    print(table(header, cells))
+    print(f"\nReal runs needed: finwake {counts[0]} of {len(ours)}, Optuna {counts[1]} of {len(theirs)}.")
+    print(f"Simulated runs needed: finwake {needed[0]}, Optuna {needed[1]}.")
+    print(f"The surface's best is {best:.0f} N, and its noise {noise:.0f} N.")
+    bares = sum(bool(outputs["bare_iterations"]) for *_, outputs in ours)
+    print(f"finwake's opening took {opening:.0f} s, and {bares} of its designs had a bare run.")
 
 
 if __name__ == "__main__":

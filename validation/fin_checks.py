@@ -9,7 +9,6 @@ from dataclasses import asdict
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from scipy.stats import spearmanr
 
@@ -17,32 +16,48 @@ from finwake.cases.fins import fit
 from finwake.cases.mesh.spacing import RATIO
 from finwake.postproc.grid import grid_uncertainty
 from finwake.report.style import BLUE, GREY, INK, ORANGE, canvas, legend, png
+from finwake.study.robust.wording import ranged
+from finwake.subjects.fins.design import Design
 from finwake.subjects.fins.estimate import estimate, fin_thrust
 from finwake.subjects.fins.problem import fin_setup
-from validation.fin_runs import DISC, JOBS, LEVELS, example, gains, shared_folder, spread_designs, study
+from validation.fin_runs import (
+    DISC,
+    JOBS,
+    LEVELS,
+    PLAIN,
+    example,
+    gains,
+    shared_folder,
+    spread_designs,
+    study,
+)
+from validation.model_checks import CHANNEL_GAIN
 from validation.sections import PICTURES, filled
 
 Results = dict[str, Any]
 CARRIER = "twin-rudder-fin"
-# Arii (2015): the channel's gain for one fin, and each ship's rise in 1 - t and best angles.
-CHANNEL_GAIN = 0.18
+# Arii (2015): each ship's rise in 1 - t and best angles.
 TANK = {CARRIER: (0.024, 8, 0), "vlcc": (0.023, 8, -4)}
 # Its Table 5-1: the inflow angles at the port and starboard fins.
 INFLOW = {CARRIER: (-24.7, 23.8), "vlcc": (-21.4, 21.7)}
 
 
+def plain(name: str, changes: dict[str, object] | None = None) -> Design:
+    return example(name, PLAIN | (changes or {}))
+
+
 def meshes(jobs: int) -> Results:
-    table = gains(example(CARRIER), [{}], jobs, LEVELS)
+    table = gains(plain(CARRIER), [{}], jobs, LEVELS)
     return {"table": table, **asdict(grid_uncertainty(list(table["gain"]), RATIO))}
 
 
 def repeatability(jobs: int) -> Results:
-    design = example(CARRIER)
+    design = plain(CARRIER)
     angles = gains(design, [{"port_angle": float(angle)} for angle in (8, 6, 10, 4, 12, 2, 14, 0, -2)], jobs)
     angles = angles.sort_values("port_angle")
     curve = np.polynomial.Polynomial.fit(angles["port_angle"], angles["gain"], 3)
     residual = np.sqrt(np.sum((angles["gain"] - curve(angles["port_angle"])) ** 2) / (len(angles) - 4))
-    other = example(CARRIER, {"fin.sweep.start": 40, "fin.taper.start": 0.6, "fin.port_angle.start": 4})
+    other = plain(CARRIER, {"fin.sweep.start": 40, "fin.taper.start": 0.6, "fin.port_angle.start": 4})
     return {
         "angles": angles,
         "curve": curve,
@@ -51,13 +66,8 @@ def repeatability(jobs: int) -> Results:
     }
 
 
-def limiter(jobs: int) -> Results:
-    designs = [example(CARRIER, {"cfd.stress_limiter": a1}) for a1 in (0.31, 0.4)]
-    return {"table": pd.concat(gains(d, [{}], jobs).assign(a1=d.cfd.stress_limiter) for d in designs)}
-
-
 def cheap(jobs: int) -> Results:
-    design = example(CARRIER)
+    design = plain(CARRIER)
     designs = spread_designs(design, 12)
     table = gains(design, designs, jobs).assign(cheap=[fin_thrust(design, values) for values in designs])
     errors = table["cheap"] - table["gain"]
@@ -66,13 +76,13 @@ def cheap(jobs: int) -> Results:
 
 
 def bare_drag(thickness: float) -> float:
-    design = example("channel-test", {"rudder.section.thickness": thickness})
+    design = plain("channel-test", {"rudder.section.thickness": thickness})
     folder, assembly = shared_folder(design), design.assembly()
     return fit(fin_setup(design), folder, assembly, assembly, folder / "unused")[0].bare().force
 
 
 def channel(jobs: int) -> Results:
-    design, disc = example("channel-test"), example("channel-test", DISC)
+    design, disc = plain("channel-test"), plain("channel-test", DISC)
     angles = [{"port_angle": a, "starboard_angle": -a} for a in (6.0, 2.0, 10.0, 14.0)]
     variants = {
         "Turbulence intensity 0.10 in place of 0.05": {"cfd.turbulence_intensity": 0.1},
@@ -80,6 +90,7 @@ def channel(jobs: int) -> Results:
     }
     return {
         "measured": CHANNEL_GAIN,
+        "best": study("channel-test", jobs, budget=1).best,
         "cheap": fin_thrust(design, design.start) / 2,
         "disc": {
             "cheap": fin_thrust(disc, disc.start) / 2,
@@ -90,7 +101,7 @@ def channel(jobs: int) -> Results:
         "tapers": gains(design, [{"taper": taper} for taper in (0.1, 0.25, 0.5, 1.0)], jobs),
         "thickness": {ratio: bare_drag(ratio) for ratio in (0.15, 0.2, 0.25)},
         "variants": {
-            label: gains(example("channel-test", changes), [{}], jobs)["gain"][0]
+            label: gains(plain("channel-test", changes), [{}], jobs)["gain"][0]
             for label, changes in variants.items()
         },
     }
@@ -100,7 +111,10 @@ def ship(name: str, jobs: int) -> Results:
     found, design = study(name, jobs), example(name)
     # Fins that add a thrust G at the same resistance raise 1 - t by G / (T (1 - t)) of itself.
     thrust, kept = design.slipstream.thrust, 1 - design.ship.thrust_deduction
-    models = {"Disc": (study(name, jobs, disc=True), example(name, DISC)), "Blades": (found, design)}
+    models = {
+        "Disc": (study(name, jobs, plain=True, disc=True), example(name, DISC)),
+        "Blades": (study(name, jobs, plain=True), design),
+    }
     rows = [
         {"model": model, "study": own, "inflow": [side.inflow_angle for side in estimate(at).sides.values()]}
         for model, (own, at) in models.items()
@@ -118,7 +132,6 @@ def ship(name: str, jobs: int) -> Results:
 PARTS: dict[str, Callable[[int], Results]] = {
     "meshes": meshes,
     "repeatability": repeatability,
-    "limiter": limiter,
     "cheap": cheap,
     "channel": channel,
     "carrier": lambda jobs: ship(CARRIER, jobs),
@@ -154,8 +167,10 @@ def draw_carrier(panels: list[Axes], results: Results) -> None:
         found = results[name]
         share = 100 / found["thrust"] / found["kept"]
         panels[2].bar(place - 0.2, 100 * found["tank"][0], 0.4, color=INK, label="Tank")
+        best = found["study"].best
+        reach = share * (best.interval[1] - best.objective)
         panels[2].bar(
-            place + 0.2, share * found["study"].best.objective, 0.4, color=ORANGE, label="CFD, best fins"
+            place + 0.2, share * best.objective, 0.4, yerr=reach, color=ORANGE, label="CFD, best fins"
         )
     panels[2].set(xticks=[0, 1], xticklabels=["Cement carrier", "VLCC"], ylabel="Rise in 1 - t (%)")
 
@@ -170,7 +185,7 @@ def section() -> str:
             draw(list(figure.subplots(1, count, sharey=name == "channel")), results)
             legend(figure)
             (PICTURES / f"validation-{name}.png").write_bytes(png(figure))
-    return filled("fins.md", results)
+    return filled("fins.md", results | {"ranged": ranged})
 
 
 if __name__ == "__main__":

@@ -1,8 +1,6 @@
 """Real runs of the examples, kept under runs/ so that the benchmarks share them and can resume."""
 
 import json
-import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from importlib.resources import files
@@ -91,18 +89,12 @@ def spread_designs(design: Design, count: int) -> list[dict[str, float]]:
     return [values for values in designs if min(design.margins(values).values()) >= 0][:count]
 
 
-def study(name: str, jobs: int, *, disc: bool = False) -> Study:
-    """The example's whole study. If it is run now from the start, its CPU time is noted beside it."""
-    folder, before = RUNS / f"{name}{'-disc' * disc}", os.times()
-    fresh = not folder.exists()
-    found = finwake.optimise(example(name, DISC if disc else None), folder, jobs=jobs)
-    if fresh:
-        used = [after - earlier for after, earlier in zip(os.times(), before, strict=True)]
-        (folder / "cost.json").write_text(json.dumps({"cpu": sum(used[:4]), "wall": used[4]}))
-    return found
-
-
-def solver_seconds(folder: Path) -> float:
-    """The CPU time in every solver log under a folder."""
-    clocks = (re.findall(r"ExecutionTime = (\S+)", log.read_text()) for log in folder.rglob("log.simpleFoam"))
-    return sum(float(times[-1]) for times in clocks if times)
+def study(
+    name: str, jobs: int, *, plain: bool = False, disc: bool = False, budget: int | None = None
+) -> Study:
+    """The example's study: as it stands, or with `PLAIN` fins, behind the blades or the disc."""
+    changes = (PLAIN | {"search.budget": 16 if name == "twin-rudder-fin" else 12}) if plain else {}
+    folder = RUNS / f"{name}{'-plain' * plain}{'-disc' * disc}"
+    if folder.exists() and (found := finwake.open_study(folder)).complete:
+        return found
+    return finwake.optimise(example(name, changes | (DISC if disc else {})), folder, jobs=jobs, budget=budget)

@@ -37,9 +37,8 @@ def wing(model: Model) -> float:
     return errors(run.curve, "inboard-up")["rms"]
 
 
-def channel(model: Model, resolved: bool = False) -> "pd.Series[Any]":
-    changes = {"cfd.models": [str(model)]} | ({"cfd.resolve_walls": True} if resolved else {})
-    return gains(example("channel-test", changes), [{}], 1).iloc[0]
+def channel(model: Model) -> "pd.Series[Any]":
+    return gains(example("channel-test", {"cfd.models": [str(model)]}), [{}], 1).iloc[0]
 
 
 def junction() -> dict[str, tuple[float, float]]:
@@ -62,6 +61,10 @@ def section() -> str:
     ]
     if set(fit) - {Model.RAISED_SST} != set(FIN_MODELS):
         raise SystemExit(f"The record now admits {', '.join(fit)}. Change FIN_MODELS to suit it.")
-    resolved = {model: channel(model, True) for model in (Model.SST, Model.TRANSITION)}
-    results = {"rows": rows, "resolved": resolved, "default": FIN_MODELS, "junction": junction()}
+    results = {
+        "rows": rows,
+        "transition": channel(Model.TRANSITION),
+        "default": FIN_MODELS,
+        "junction": junction(),
+    }
     return filled("models.md", results | {"limits": (LIFT, DRAG, WING), "measured": CHANNEL_GAIN})

@@ -90,6 +90,9 @@ def verdict_at(history: Array, rule: Stopping, lifts: Sequence[Array] = ()) -> V
             )
     if count >= 10 * window:
         recent = history[-6 * window :]
+        # No flow turns about at every iteration. That is the solver's own instability, and its mean is wrong.
+        if np.abs(np.diff(recent)).mean() > max(20 * rule.tolerance, 1.5 * recent.std()):
+            return Verdict("diverged", count)
         if np.ptp(recent.reshape(3, -1).mean(axis=1)) < max(rule.tolerance, 0.5 * recent.std()):
             return Verdict("oscillating", count, float(recent.mean()), float(recent.std()))
     return unsettled(history) if count >= rule.iterations else None

@@ -60,13 +60,17 @@ class Section:
 
         A four-digit section becomes another of its family. A symmetric one gets the mean line of NACA 4400.
         """
-        if camber is None and thickness is None:
-            return self
         (x, mean), half = ((self.upper + self.lower) / 2).T, (self.upper - self.lower) / 2
         chord_line, size = mean[-1] * x, np.hypot(*half.T)
         arch, lean = mean - chord_line, half[:, 0] / np.where(size > 0, half[:, 1], 1)
+        own, asked = arch[np.argmax(np.abs(arch))], (camber, thickness)
+        if all(
+            new is None or abs(new - old) < 1e-4
+            for new, old in zip(asked, (own, 2 * size.max()), strict=True)
+        ):
+            return self
         if camber is not None:
-            if abs(own := arch[np.argmax(np.abs(arch))]) > 1e-4:
+            if abs(own) > 1e-4:
                 arch, lean = arch * camber / own, lean * camber / own
             else:
                 arch = camber * (1 - ((x - 0.4) / np.where(x < 0.4, 0.4, 0.6)) ** 2)

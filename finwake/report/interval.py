@@ -7,13 +7,13 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from finwake.report.page import Headline, Section, Table
-from finwake.report.style import BLUE, GREY, INK, ORANGE, STEEL, canvas, label, legend, png
+from finwake.report.style import BLUE, GREEN, GREY, INK, ORANGE, STEEL, VIOLET, canvas, label, legend, png
 from finwake.study.progress import limit_texts, outputs_given
 from finwake.study.records import Best
 from finwake.study.result import Study
 from finwake.study.robust import wording
 
-MODEL_COLOURS = (BLUE, INK, "#3f9b6d", "#8e6bb8", GREY, STEEL)
+MODEL_COLOURS = (BLUE, INK, GREEN, VIOLET, GREY, STEEL)
 
 
 def _card(title: str, value: float, interval: tuple[float, float], unit: str, sign: str = "") -> Headline:

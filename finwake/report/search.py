@@ -11,7 +11,7 @@ from matplotlib.ticker import MaxNLocator
 from finwake.io.output import csv_text
 from finwake.report.interval import MODEL_COLOURS, interval_answer
 from finwake.report.page import Headline, Section, Table, measured, number
-from finwake.report.style import BLUE, GREY, ORANGE, RED, STEEL, canvas, label, legend, png
+from finwake.report.style import BLUE, GREEN, GREY, ORANGE, RED, STEEL, canvas, label, legend, png
 from finwake.study.costs import at_target
 from finwake.study.problem import Values, Variable
 from finwake.study.progress import limit_texts
@@ -250,7 +250,7 @@ def _slice(panel: Axes, study: Study, best: Best, variable: Variable, legal: Leg
         for start, end in illegal_ranges(x, lambda value: legal({**best.variables, variable.name: value})):
             panel.axvspan(start, end, color=RED, alpha=0.12, linewidth=0, label="Not legal")
     if (good := best.as_good.get(variable.name)) and good[0] < good[1]:
-        panel.axvspan(*good, color=ORANGE, alpha=0.12, linewidth=0, label="As good as the best")
+        panel.axvspan(*good, color=GREEN, alpha=0.15, linewidth=0, label="As good as the best")
     mark_winner(
         panel,
         best.variables[variable.name],

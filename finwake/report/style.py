@@ -9,6 +9,7 @@ import matplotlib
 from matplotlib.figure import Figure
 
 INK, GREY, BLUE, ORANGE, RED, STEEL = "#1d2b36", "#71808c", "#14639e", "#e08a1e", "#b8352b", "#b4c2cd"
+GREEN, VIOLET = "#3f9b6d", "#8e6bb8"
 _SETTINGS: Any = {
     "font.size": 9.5,
     "text.parse_math": False,  # A dollar sign in a user's name for something is just that.

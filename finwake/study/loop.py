@@ -108,7 +108,7 @@ def search(
         objective=problem.objective,
         fingerprint=digest(settings),
         budget=int(budget),
-        jobs=int(min(jobs or _default_jobs(budget, placement), budget)),
+        jobs=int(min(jobs or _default_jobs(budget, placement), budget + len(rivals))),
         seed=int(seed),
         notes=tuple(notes),
         method=problem.method,

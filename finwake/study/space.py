@@ -125,7 +125,7 @@ class Space:
         return self.region.maximise(
             lambda points: np.nan_to_num(self.sign * self.trend(points), nan=worst),
             self.region.pool[:0],
-            starts=4,
+            starts=4 if self.cube.size <= 4 else 2,  # each step costs a call for every variable
             steps=30,
         )
 

@@ -10,8 +10,9 @@ import numpy as np
 import pytest
 from foamlib import FoamFieldFile
 
-from finwake.cases.fins import warm_start
 from finwake.cases.runner import log_of, mean_y_plus, run_case, saved_verdict, times
+from finwake.cases.starts import warm_start
+from finwake.cases.turbulence import FIN_MODELS
 from finwake.cli import main
 from finwake.errors import InputError
 
@@ -49,7 +50,7 @@ def test_two_ranks_agree_with_one_and_leave_a_whole_case(case, openfoam, tmp_pat
     (last,) = times(case)
     assert int(last.name) < 100, "the run was not stopped"
     assert np.shape(FoamFieldFile(last / "p").internal_field) == (cells,)
-    assert warm_start(tmp_path, case) and mean_y_plus(case, "rudder") > 0
+    assert warm_start(tmp_path, case, FIN_MODELS[0]) and mean_y_plus(case, "rudder") > 0
     assert not list(case.glob("processor*"))
 
 

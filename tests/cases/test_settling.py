@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -56,3 +58,15 @@ def test_a_swinging_force_that_drifts_does_not_settle():
     history, rule = 30 + steps / 500 + np.cos(steps / 20), Stopping(0.1, 200, 2000, 500, swinging=True)
     verdict = next(found for count in steps if (found := verdict_at(history[:count], rule)))
     assert (verdict.status, verdict.iterations) == ("unsettled", 2000)
+
+
+def test_a_still_drag_has_not_settled_while_the_lift_drifts_or_before_the_least_iterations():
+    drag, rule = np.full(64, 100.0), replace(RULE, lift_tolerance=3.0)
+    assert verdict_at(drag, rule, [0.1 * STEPS[:64]]).status == "settled"
+    assert verdict_at(drag, rule, [0.1 * STEPS[:64], -0.1 * STEPS[:64]]) is None
+    assert verdict_at(drag, replace(rule, least=65)) is None
+
+
+def test_a_force_that_turns_about_at_every_iteration_is_no_result():
+    assert judge(100 + 40 * (-1) ** STEPS).status == "diverged"
+    assert judge(100 + 40 * np.sin(STEPS / 2)).status == "oscillating"

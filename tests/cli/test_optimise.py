@@ -1,4 +1,5 @@
 import json
+import re
 from importlib.resources import files
 from pathlib import Path
 
@@ -11,7 +12,8 @@ from finwake.cli import main
 @pytest.fixture
 def design(tmp_path):
     path = tmp_path / "ship.toml"
-    path.write_text((files("finwake.examples") / "twin-rudder-fin.toml").read_text("utf-8"), "utf-8")
+    text = (files("finwake.examples") / "twin-rudder-fin.toml").read_text("utf-8")
+    path.write_text(re.sub(r"(?m)^(taper|camber|thickness) =.*start = (\S+) }", r"\1 = \2", text), "utf-8")
     return path
 
 

@@ -21,7 +21,7 @@ TURNS = {"clockwise": 1, "anticlockwise": -1}
 @pytest.fixture
 def load(tmp_path):
     def edited(fin='section = "NACA 4415"', survey=None):
-        text = EXAMPLE.replace('section = "NACA 4415"', fin)
+        text = re.sub(r"(?m)^(twist|camber|thickness) =.*", "", EXAMPLE).replace('section = "NACA 4415"', fin)
         if survey:
             text = re.sub(r"(?s)\[wake\].*?\[rudder\]", f"[wake.survey]\n{survey}\n[rudder]", text)
         (tmp_path / "design.toml").write_text(text)

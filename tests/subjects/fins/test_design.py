@@ -25,7 +25,9 @@ def load(tmp_path):
 
 def test_the_example(load):
     design = pickle.loads(pickle.dumps(load()))
-    assert design.start == {"sweep": 25, "taper": 0.25, "port_angle": 8, "starboard_angle": 0}
+    planform = {"sweep": 25, "taper": 0.25, "port_angle": 8, "starboard_angle": 0}
+    assert design.start == planform | {"twist": 0, "camber": 0.04, "thickness": 0.15}
+    assert design.assembly().fin.section.name == "NACA 4415"
     assert design.slipstream.thrust == approx(0.1457 * 1026.02 * 3.1**2 * 3.4**4)
     assert design.slipstream.advance_speed == approx(0.618 * 13.4 * 1852 / 3600)
     assert design.assembly({"sweep": 40}).fin.sweep == 40
@@ -62,7 +64,12 @@ def test_the_wake_fraction_follows_from_the_block_coefficient(load):
     [
         ('"Cement carrier"', '"Other"', True),
         ("max = 45, start = 25", "max = 40, start = 33", True),
-        ("budget = 16", "budget = 30", True),
+        ("budget = 22", "budget = 30", True),
+        ("min = 2, max = 8", "min = 4, max = 6", True),
+        ("start = 0.04", "start = 0.02", True),
+        ("[cfd]", '[cfd]\nmodels = ["sst", "raised-sst"]', True),
+        ("[cfd]", '[cfd]\nmodels = ["sst"]', False),
+        ("{ min = -4, max = 12, start = 0 }", "3", False),
         ('level = "coarse"', 'level = "fine"\ntimeout = "1 h"', True),
         ('"30 mm"', '"10 mm"', True),
         ('"2.72 m"', '"2720 mm"', True),
@@ -70,7 +77,7 @@ def test_the_wake_fraction_follows_from_the_block_coefficient(load):
         ('"1.02 m"', '"1 m"', False),
         ('shape = "fishtail"', 'shape = "fishtail", waist = 0.8', False),
         ('"NACA 4415"', '"NACA 2415"', False),
-        ('"5 deg"', '"4 deg"', False),
+        ("assumed = 5,", "assumed = 4,", False),
         ('"right"', '"left"', False),
     ],
 )
@@ -92,14 +99,22 @@ def test_the_fingerprint_holds_what_the_flow_depends_on(load, old, new, same):
         ('"3.4 m"', "true", "must be a number"),
         ('"3.4 m"', "3400", "check the unit"),
         ('"3.1 rps"', "186", "rpm"),
-        ("0.01795", "0.1795", "10 KQ"),
+        (re.search("kq = {.*}", EXAMPLE)[0], "kq = 0.1795", "10 KQ"),
+        ("[cfd]", '[cfd]\nmodels = ["spalart-almaras"]', "cfd.models.*did you mean 'spalart-allmaras'"),
+        ("[cfd]", "[cfd]\nmodels = []", "one model or more"),
+        ("[cfd]", '[cfd]\nmodels = ["sst", "sst"]', "twice"),
+        ("[cfd]", '[cfd]\nmodels = ["sst"]\nstress_limiter = 0.35', "is that of .raised-sst"),
+        ("[cfd]", '[cfd]\nmodels = ["transition-sst"]', "cfd.models: the walls can be resolved up to"),
+        ("[cfd]", '[cfd]\nmodels = ["transition-sst", "realizable-k-epsilon"]', "does not hold on resolved"),
+        ("{ min = 0.1, max = 0.18, start = 0.15 }", "15", "share of the chord"),
+        ('"NACA 4415"', '"NACA 4415"\npolar = "polar.csv"', "fin.camber: changes the section"),
         ("format = 2", "", "format = 2"),
         ("format = 2", "format = true", "format = 2"),
         ("format = 2", "format = 3\nhull = 3", "upgrade"),
         ("format = 2", 'format = 2\npath = "x"', "unknown key"),
         ('hand = "right"', "", r"propeller.hand: missing"),
         ('"coarse"', '"corse"', "'draft', 'coarse'"),
-        ("budget = 16", "budget = true", "integer"),
+        ("budget = 22", "budget = true", "integer"),
         (re.search("block_coefficient.*\n.*", EXAMPLE)[0], "", "block_coefficient"),
         ("start = 25", "start = 50", "must lie between"),
         ("min = 0, max = 45", "min = 45, max = 0", "below max"),

@@ -42,28 +42,58 @@ def command(*arguments):
     return stop.value.code
 
 
-def test_a_tiny_study_runs_resumes_and_reports(tmp_path, capsys):
-    design = design_file(tmp_path / "a ship's folder")
-    assert command("optimise", design, "--budget", 2, "--jobs", 1) == 0
+def test_a_tiny_study_under_one_model_warns_resumes_and_reports(tmp_path, capsys):
+    fixed = {"twist": 0, "camber": 0.04, "thickness": 0.15, "taper": 0.25, "seed": "0\nkeep_fields = true"}
+    design = design_file(tmp_path / "a ship's folder", "tolerance = 0.02\nstress_limiter = 0.4", **fixed)
+    assert command("optimise", design, "--budget", 1, "--jobs", 1) == 0
     first = finwake.open_study(design.parent / "study").runs
     capsys.readouterr()
-    assert command("optimise", design, "--budget", 3, "--jobs", 1, "--json") == 0
+    assert command("optimise", design, "--budget", 2, "--jobs", 1, "--json") == 0
     answer, study = json.loads(capsys.readouterr().out), finwake.open_study(design.parent / "study")
-    assert (answer["evaluations"], answer["failed"]) == (3, 0)
-    assert list(study.runs[:2]) == list(first)
+    assert (answer["evaluations"], answer["failed"]) == (2, 0)
+    assert list(study.runs[:1]) == list(first)
     assert answer["best"]["variables"] in [run.values for run in study.runs]
-    assert answer["best"]["std"] > 0
-    assert [run.outputs["warm_start"] for run in study.runs] == [0, 1, 1]
+    assert answer["best"]["std"] > 0 and answer["best"]["interval"] is None
+    assert "one turbulence model, raised-sst" in answer["notes"][0]
+    assert [run.outputs["warm_start"] for run in study.runs] == [0, 1]
     for run in study.runs:
         assert run.objective == pytest.approx(run.outputs["bare_drag_N"] - run.outputs["drag_N"])
         assert len(force_history(run.folder)) < 300, "the run was not stopped early"
     assert "Surface pressure" in Path(answer["report"]).read_text("utf-8")
 
 
+def test_under_several_models_the_answer_has_an_interval_and_its_case_runs_alone(tmp_path, capsys):
+    models = ["quadratic-k-epsilon", "spalart-allmaras"]
+    known = {"hub_ratio": 0.18, "kt": 0.1457, "top_deficit": 0.45, "top_width": 0.4, "centre_deficit": 0.35}
+    design = design_file(tmp_path, f"tolerance = 0.05\nmodels = {models}", **known)
+    assert command("optimise", design, "--budget", 1, "--jobs", 1) == 0
+    assert capsys.readouterr().out.splitlines()[1].startswith("power saved")
+    study = finwake.open_study(tmp_path / "study")
+    best = study.best
+    assert list(best.models) == models and list(best.confirmed) == ["draft", "coarse"]
+    assert all(0 < best.interval[0] < gain < best.interval[1] for gain in best.models.values())
+    assert list(best.assumptions) == ["propeller.kq", "wake.upflow", "cfd.turbulence_intensity"]
+    low, high = best.assumptions["cfd.turbulence_intensity"]
+    assert low > 200 and high < -200, "turbulence wears the swirl away"
+    saved = best.description
+    assert (
+        0 < saved["power_saving_share_low"] < saved["power_saving_share"] < saved["power_saving_share_high"]
+    )
+    page = study.report.read_text("utf-8")
+    assert "Where the doubt lies" in page and "Separation" in page and "Not shown" not in page
+    assert not list(study.folder.glob("shared/*/coarse-*/**/polyMesh"))
+    case = study.best_run.folder
+    (case / "system/controlDict").write_text(
+        (case / "system/controlDict").read_text().replace(" 300;", " 2;")
+    )
+    subprocess.run([case / "Allrun"], check=True, env={"PATH": "/usr/bin:/bin"})
+    assert len(force_history(case)) == 2
+
+
 def test_a_mirrored_propeller_gives_the_mirrored_result(tmp_path):
-    angles = {"port_angle": "9", "starboard_angle": "-5"}
-    right = evaluate(tmp_path / "right", cfd="", **angles).outputs
-    left = evaluate(tmp_path / "left", cfd="", hand='"left"', port_angle="-5", starboard_angle="9").outputs
+    shape = {"cfd": "", "twist": 5, "camber": 0.03}
+    right = evaluate(tmp_path / "right", port_angle=9, starboard_angle=-5, **shape).outputs
+    left = evaluate(tmp_path / "left", hand='"left"', port_angle=-5, starboard_angle=9, **shape).outputs
     assert left["drag_N"] == pytest.approx(right["drag_N"], rel=0.005)
     assert left["bare_drag_N"] == pytest.approx(right["bare_drag_N"], rel=0.005)
     for one, other in (("port", "starboard"), ("starboard", "port")):

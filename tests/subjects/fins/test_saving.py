@@ -50,8 +50,12 @@ def load(tmp_path):
         ("channel-test", "3a5f9cc4716b7a93"),
     ],
 )
-def test_behind_the_disc_the_examples_keep_the_fingerprints_of_existing_studies(load, name, released):
+def test_behind_the_disc_and_under_one_model_the_examples_keep_the_fingerprints_of_existing_studies(
+    load, name, released
+):
     text = (EXAMPLES / f"{name}.toml").read_text("utf-8")
+    text = re.sub(r"(?m)^(twist|camber|thickness) =.*", "", text if "[cfd]" in text else text + "[cfd]\n")
+    text = text.replace("[cfd]", '[cfd]\nmodels = ["raised-sst"]')
     disc, blades = (load(text + more).fingerprint() for more in ('[slipstream]\nmodel = "disc"', ""))
     assert sha256(json.dumps(disc, sort_keys=True).encode()).hexdigest()[:16] == released
     assert disc.items() < blades.items()
@@ -127,7 +131,7 @@ def test_the_saving_is_the_power_of_the_same_ship_with_less_resistance(load):
     unnamed = load(re.sub(r"(?m)^(blades|pitch_ratio|area_ratio) =.*\n", "", GIVEN))
     assert fin_saving(unnamed, 4000).share == approx(saving.share, rel=0.02)
     assert fin_saving(unnamed, 0).share == approx(0, abs=1e-9)
-    assert "momentum theory" in fin_saving(load(GIVEN.replace("0.01795", "0")), 4000).method
+    assert "momentum theory" in fin_saving(load(re.sub("(?m)^kq =.*", "kq = 0", GIVEN)), 4000).method
 
 
 def test_the_report_tells_the_computed_part_from_the_assumed(load):

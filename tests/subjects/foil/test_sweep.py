@@ -36,12 +36,24 @@ def test_a_sweep_is_odd_in_angle_and_near_whicker_and_fehlner(tmp_path, capsys, 
     assert list(pd.read_csv(answer["table"])["CD"]) == pytest.approx(answer["CD"])
 
 
+@pytest.mark.openfoam
+@pytest.mark.usefixtures("openfoam")
+def test_a_slender_foil_does_not_stall_for_want_of_cells_under_any_model(tmp_path):
+    """On the medium mesh its CL is 0.82. With too few layers on its nose, standard SST gave 0.68."""
+    longer = ('span = "120 mm"', 'span = "240 mm"'), ("9.46 deg", "4.76 deg"), ("[4, 8, 12]", "[12]")
+    design = foil_file(tmp_path, *longer, ('"medium"', '"draft"\nmodels = ["sst", "realizable-k-epsilon"]'))
+    table = load_foil(design).run(tmp_path / "foil", 1, print)
+    assert list(table["model"]) == ["sst", "realizable-k-epsilon"]
+    assert list(table["CL"]) == pytest.approx([0.82, 0.82], rel=0.04)
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [
         (("tip_chord", "tip_cord"), "did you mean 'tip_chord'"),
         (("[4, 8, 12]", "[40]"), "stream.angles"),
         (('root = "wall"', 'root = "free"'), "needs a wall"),
+        (("[cfd]", '[cfd]\nmodels = ["transition-sst"]'), "are for fins"),
         (("[foil]", "[fin]"), "init foil-test"),
     ],
 )
