@@ -39,6 +39,7 @@ def answer_of(ledger: Ledger, design: Tried, provisional: bool) -> Best:
     if not ledger.has_every_model:
         excludes = ("Everything: some models have given no result yet.",)
         return replace(best, objective=best.observed, excludes=excludes)
+    explored = not provisional and sum(bool(one.done) for one in ledger.designs) > ledger.space.cube.size
     doubts = {str(Doubt.MODEL): _std(results), str(Doubt.RUNS): float(stds.mean())}
     best = replace(
         best,
@@ -52,7 +53,7 @@ def answer_of(ledger: Ledger, design: Tried, provisional: bool) -> Best:
         ),
         excludes=problem.uncertainty_excludes,
         provisional=True,
-        as_good={} if provisional else _as_good(ledger, design, _AS_GOOD * model_spread(results)),
+        as_good=_as_good(ledger, design, _AS_GOOD * model_spread(results)) if explored else {},
     )
     leads = {}
     if ledger.start and ledger.is_whole(ledger.start):
@@ -98,7 +99,7 @@ def _as_good(ledger: Ledger, design: Tried, loss: float) -> dict[str, tuple[floa
             last = points[0]
             for point in points[1:]:
                 lead, std = surrogate.gain(surrogate.at(point[None]), surrogate.at(design.point))
-                if space.sign * lead[0] - std[0] < -loss or not space.region.legal(point):
+                if space.sign * lead[0] - 2 * std[0] < -loss or not space.region.legal(point):
                     break
                 last = point
             ends.append(space.cube.values(last)[variable.name])

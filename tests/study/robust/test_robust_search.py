@@ -161,7 +161,7 @@ def test_a_finer_mesh_that_fails_is_left_out_in_so_many_words(tmp_path):
     study, _ = run(Wing(fails="medium"), tmp_path, budget=1)
     assert MESH_ERROR in study.best.excludes and "mesh" not in study.best.doubts
     assert any("leaves out the mesh" in note for note in study.notes)
-    assert study.best.improvement_interval == (0, 0)
+    assert study.best.improvement_interval == (0, 0) and not study.best.as_good
 
 
 def test_no_design_within_the_limits_under_every_model_is_an_error(tmp_path):
