@@ -1,8 +1,8 @@
 """The CPU time of the fin search, beside re-meshing and starting cold for every design under Optuna.
 
 Both are under one turbulence model. Each makes one real search, which gives its costs. The searches are then
-repeated over seeds on a response surface that is fitted to the validation's runs, with their noise, and
-charged those costs. Finished real runs are kept.
+repeated over seeds on a response surface that is fitted to finwake's runs and twelve spread over
+the ranges, with their noise, and charged those costs. Finished real runs are kept.
 """
 
 import json
@@ -20,12 +20,13 @@ import finwake
 from finwake.cases.runner import run_case
 from finwake.study.problem import Values
 from finwake.study.records import Run
+from finwake.study.result import Study
 from finwake.study.store import digest
 from finwake.study.strategy import Strategy
 from finwake.subjects.fins.design import Design
 from finwake.subjects.fins.problem import FinProblem, fin_setup
 from finwake.surrogate import GaussianProcess
-from validation.fin_runs import JOBS, PLAIN, example, gains, spread_designs, study
+from validation.fin_runs import JOBS, PLAIN, example, gains, spread_designs
 from validation.sections import ROOT, table
 
 FOLDER = ROOT / "runs" / "speed"
@@ -36,6 +37,11 @@ SEEDS, MOST_RUNS, MOST_REAL, NEAR = 10, 300, 30, 0.02
 @cache
 def plain() -> Design:
     return example(EXAMPLE, PLAIN | {"search.budget": 16})
+
+
+@cache
+def real_study() -> Study:
+    return finwake.optimise(plain(), FOLDER / "study", jobs=JOBS)
 
 
 def cold(values: Values, fins: bool = True) -> tuple[float, float]:
@@ -60,10 +66,7 @@ def surface() -> tuple[Callable[[Values], float], float, float]:
     names = list(design.start)
     runs = pd.concat(
         [
-            study(EXAMPLE, JOBS, plain=True)
-            .table()
-            .rename(columns={"objective": "gain"})
-            .dropna(subset="gain"),
+            real_study().table().rename(columns={"objective": "gain"}).dropna(subset="gain"),
             gains(design, spread_designs(design, 12), 2),
         ]
     )
@@ -166,10 +169,7 @@ def real_baseline() -> tuple[list[tuple[Values, float, float]], float]:
 def main() -> None:
     FOLDER.mkdir(parents=True, exist_ok=True)
     _, best, noise = surface()  # before the workers start, so that they do not each make its runs
-    ours = [
-        (r.values, r.objective, r.cpu_seconds, r.outputs)
-        for r in finwake.optimise(plain(), FOLDER / "study", jobs=JOBS).done
-    ]
+    ours = [(r.values, r.objective, r.cpu_seconds, r.outputs) for r in real_study().done]
     theirs, bare = real_baseline()
     with ProcessPoolExecutor(JOBS) as pool:
         needed = [

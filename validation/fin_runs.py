@@ -1,6 +1,7 @@
 """Real runs of the examples, kept under runs/ so that the benchmarks share them and can resume."""
 
 import json
+import shutil
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict, dataclass, replace
 from importlib.resources import files
@@ -30,7 +31,10 @@ PLAIN = {"cfd.models": ["raised-sst"], "fin.twist": None, "fin.camber": None, "f
 
 def example(name: str, changes: Mapping[str, object] | None = None) -> Design:
     """An example with some of its dotted keys changed, or removed by None."""
-    document = tomlkit.parse((files("finwake.examples") / f"{name}.toml").read_text("utf-8"))
+    folder = Path(str(files("finwake.examples") / name))
+    document = tomlkit.parse(
+        (folder / "design.toml" if folder.is_dir() else folder.with_suffix(".toml")).read_text("utf-8")
+    )
     for key, value in (changes or {}).items():
         *tables, last = key.split(".")
         table: Any = document
@@ -41,6 +45,8 @@ def example(name: str, changes: Mapping[str, object] | None = None) -> Design:
             table[last] = value
     path = RUNS / "designs" / f"{name}-{digest(dict(changes or {}))}.toml"
     path.parent.mkdir(parents=True, exist_ok=True)
+    for table in folder.glob("*.csv"):
+        shutil.copy(table, path.parent)
     path.write_text(tomlkit.dumps(document), "utf-8")
     return finwake.load_design(path)
 

@@ -27,6 +27,7 @@ PARTS = (
     "fin_checks",
     "hull_cfd",
     "resistance_formulas",
+    "fishtail_checks",
     "rudder_checks",
     "flap_cfd",
     "kvlcc2_checks",

@@ -1,25 +1,29 @@
-"""Cases of twin rudders in a slipstream: parent meshes, and their deformations."""
+"""Cases of rudders with fins in a slipstream: parent meshes, and their deformations."""
 
 import json
 import os
 import shutil
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 from filelock import FileLock
 
 from finwake.cases.mesh.blade import WALLS, Walls
 from finwake.cases.mesh.finblock import MeshError
+from finwake.cases.mesh.finned import FinnedMesh, Plan
 from finwake.cases.mesh.polymesh import POLYMESH, Topology, write_points, write_topology
-from finwake.cases.mesh.twin import Plan, TwinRudderMesh
+from finwake.cases.mesh.single import SingleRudderMesh
+from finwake.cases.mesh.twin import TwinRudderMesh
 from finwake.cases.openfoam import OpenFoam
 from finwake.cases.quality import Quality, require_sound
 from finwake.cases.runner import make_runnable, run_case, saved_verdict
 from finwake.cases.settling import Stopping, Verdict
 from finwake.cases.starts import map_fields, seed_fields, solution
 from finwake.cases.steady import OPEN_PATCHES, Flow, write_cold_fields, write_settings
-from finwake.geometry import Section, TwinRudders
+from finwake.geometry import Section, SingleRudder
+from finwake.geometry.assembly import Finned
 from finwake.geometry.section import Array
 
 #: Raised whenever a change to the mesh or the templates changes results, so that no study mixes the two.
@@ -35,7 +39,10 @@ _LIFT_TOLERANCE = 3
 
 @dataclass(frozen=True)
 class FinSetup:
-    """What all the cases of one study, mesh level and turbulence model share."""
+    """What all the cases of one study, mesh level and turbulence model share.
+
+    ``at_helm`` is for runs that seek the side force, which must then settle in place of the fins' lift.
+    """
 
     openfoam: OpenFoam
     flow: Flow
@@ -43,22 +50,25 @@ class FinSetup:
     level: str
     stopping: Stopping
     walls: Walls = WALLS
+    at_helm: bool = False
 
-    def mesh(self, assembly: TwinRudders, plan: Plan | None = None) -> TwinRudderMesh:
+    def mesh(self, assembly: Finned, plan: Plan | None = None) -> FinnedMesh[Any]:
         """The parent mesh of a design."""
+        if isinstance(assembly, SingleRudder):
+            return SingleRudderMesh(assembly, self.diameter, self.level, plan, self.walls)
         return TwinRudderMesh(assembly, self.diameter, self.level, plan, self.walls)
 
-    def write(self, case: Path, mesh: TwinRudderMesh, *, fins: bool = True) -> Topology:
+    def write(self, case: Path, mesh: FinnedMesh[Any], *, fins: bool = True) -> Topology:
         """Write a whole case of a parent mesh's own design, to be started cold."""
         topology = self.write_without_fields(case, mesh, fins=fins)
         write_cold_fields(case, self.flow)
         return topology
 
-    def write_without_fields(self, case: Path, mesh: TwinRudderMesh, *, fins: bool) -> Topology:
-        """Write the mesh and the settings of a parent's own design."""
-        topology = mesh.topology(fins=fins)
+    def write_without_fields(self, case: Path, mesh: FinnedMesh[Any], *, fins: bool) -> Topology:
+        """Write the mesh and the settings of a parent's own design, or of the plain rudders on its cells."""
+        topology, design = mesh.topology(fins=fins), mesh.parent if fins else mesh.parent.plain
         write_topology(case / POLYMESH, topology, OPEN_PATCHES)
-        write_points(case / POLYMESH, mesh.nodes(mesh.parent).reshape(-1, 3)[topology.nodes])
+        write_points(case / POLYMESH, mesh.nodes(design).reshape(-1, 3)[topology.nodes])
         self.write_settings(case, fins=fins)
         return topology
 
@@ -69,12 +79,13 @@ class FinSetup:
             case, self.flow, {"forces": [*RUDDERS, *own], **own}, self.stopping.iterations, brisk=True
         )
         lifts, drift = [(name, 2) for name in own], _LIFT_TOLERANCE * self.stopping.tolerance
+        lifts = [("forces", 1)] if self.at_helm else lifts
         least = fins * self.flow.closure.patience * self.stopping.window
         make_runnable(
             case, self.openfoam, replace(self.stopping, lifts=lifts, lift_tolerance=drift, least=least)
         )
 
-    def checked(self, case: Path, assembly: TwinRudders) -> Quality:
+    def checked(self, case: Path, assembly: Finned) -> Quality:
         """The quality of a case's mesh; a MeshError if it is not good enough."""
         return require_sound(case, self.openfoam, STEPPED_SKEWNESS if assembly.rudder.end_plates else 4)
 
@@ -86,7 +97,7 @@ class Parent:
     folder: Path
     setup: FinSetup
 
-    def create(self, assembly: TwinRudders) -> None:
+    def create(self, assembly: Finned) -> None:
         """Mesh a design. The folder appears whole or not at all."""
         draft = self.folder.with_suffix(".part")
         shutil.rmtree(draft, ignore_errors=True)
@@ -109,21 +120,27 @@ class Parent:
         """The share of the walls' area that lies under wall layers."""
         return float(json.loads((self.folder / "layers.json").read_text())["coverage"])
 
-    def _own(self, other: TwinRudders) -> TwinRudders:
+    def _own(self, other: Finned) -> Finned:
         """The parent's design, which has the rudders of any ``other``."""
         sizes, fin = {"twist": 0.0} | json.loads((self.folder / "design.json").read_text()), other.fin
+        rudder = sizes.pop("rudder", {})
         if (path := self.folder / "section.npy").is_file():
             fin = replace(fin, section=Section(fin.section.name, *np.load(path)))
-        return replace(other, fin=replace(fin, **{name: sizes.pop(name) for name in _PLANFORM}), **sizes)
+        return replace(
+            other, fin=replace(fin, **{name: sizes.pop(name) for name in _PLANFORM}), **sizes | rudder
+        )
 
-    def is_of(self, assembly: TwinRudders) -> bool:
-        """Whether this is the design's own mesh, undeformed."""
-        own = self._own(assembly)
+    def is_of(self, assembly: Finned) -> bool:
+        """Whether the design's plain rudders have this mesh's own cells, undeformed."""
+        own, assembly = self._own(assembly).plain, assembly.plain
         outlines = own.fin.section.outline, assembly.fin.section.outline
         return _sizes(own) == _sizes(assembly) and np.array_equal(*outlines)
 
-    def deform(self, assembly: TwinRudders, case: Path, *, fins: bool = True) -> None:
-        """Write the case of a design on this mesh, without its fields, or the same cells without fins."""
+    def deform(self, assembly: Finned, case: Path, *, fins: bool = True) -> None:
+        """Write the case of a design on this mesh, without its fields, or the same cells without fins.
+
+        The rudder keeps any twist.
+        """
         with np.load(self.folder / "plan.npz") as file:
             arrays = dict(file)
         used = arrays.pop("nodes")
@@ -143,6 +160,19 @@ class Parent:
         if points is not None:
             write_points(case / POLYMESH, points)
         self.setup.write_settings(case, fins=fins)
+
+    def plain_at(self, assembly: Finned, ranks: int = 1) -> tuple[Path, Verdict]:
+        """The case and run of the plain rudder on the parent's own cells, at the ``assembly``'s helm."""
+        case = self.folder / f"helm{assembly.toe:+g}-{self.setup.flow.model}"
+        with FileLock(f"{case}.lock"):
+            if (verdict := saved_verdict(case)) is None or verdict.status == "timed out":
+                self.deform(self._own(assembly).plain, case, fins=False)
+                write_cold_fields(case, self.setup.flow)
+                if solved := solution(self.bare_case):
+                    seed_fields(case / "0", solved)
+                verdict = run_case(case, self.setup.openfoam, ranks)
+                drop_bulk(case)
+            return case, verdict
 
     @property
     def bare_case(self) -> Path:
@@ -171,18 +201,24 @@ class Parent:
             seed_fields(case / "0", solved, np.load(self.folder / "cells.npy"))
 
 
+def drop_bulk(case: Path) -> None:
+    """Remove a case's mesh and fields, and leave its forces."""
+    for bulk in (case / POLYMESH, *case.glob("[0-9]*")):
+        shutil.rmtree(bulk)
+
+
 def _failed(case: Path) -> bool:
     return (verdict := saved_verdict(case)) is None or verdict.failed
 
 
-def _sizes(assembly: TwinRudders) -> dict[str, float]:
-    planform = {name: getattr(assembly.fin, name) for name in _PLANFORM}
-    return planform | {name: getattr(assembly, name) for name in _ANGLES}
+def _sizes(assembly: Finned) -> dict[str, Any]:
+    sizes = {name: getattr(assembly.fin, name) for name in _PLANFORM}
+    if isinstance(assembly, SingleRudder):
+        sizes["rudder"] = {"twist": assembly.twist, "spans": assembly.spans and list(assembly.spans)}
+    return sizes | {name: getattr(assembly, name) for name in _ANGLES}
 
 
-def fit(
-    setup: FinSetup, folder: Path, first: TwinRudders, assembly: TwinRudders, case: Path
-) -> tuple[Parent, Quality]:
+def fit(setup: FinSetup, folder: Path, first: Finned, assembly: Finned, case: Path) -> tuple[Parent, Quality]:
     """Write a design's case on the earliest parent in ``folder`` that deforms well to it.
 
     The earliest parent is the mesh of ``first``. If none will do, the design becomes a parent itself.

@@ -23,7 +23,7 @@ from finwake.cases.settling import Stopping, Verdict, unsettled, verdict_at
 from finwake.errors import FinwakeError, InputError
 from finwake.geometry.section import Array
 from finwake.io.output import save
-from finwake.postproc.forces import forces_so_far
+from finwake.postproc.forces import forces_so_far, read_forces
 from finwake.postproc.monitors import read_yplus
 
 _RULE, _RESULT = "stopping.json", "result.json"
@@ -117,6 +117,13 @@ def mean_force(case: Path, name: str, verdict: Verdict) -> Array:
     """The (x, y, z) force at the end of a settled run, or over the last third of any other."""
     history = force_history(case, name)[: verdict.iterations]
     return history[-1] if verdict.status == "settled" else history[-len(history) // 3 :].mean(axis=0)
+
+
+def mean_loads(case: Path, name: str, settled: bool) -> dict[str, float]:
+    """The same with the moments about the origin, by their names from ``Fx`` to ``Mz``."""
+    loads = read_forces(case / "postProcessing" / name)
+    loads = loads.iloc[-1 if settled else -len(loads) // 3 :]
+    return {kind + axis: float(loads[kind + axis].mean()) for kind in "FM" for axis in "xyz"}
 
 
 def mean_y_plus(case: Path, prefix: str) -> float:

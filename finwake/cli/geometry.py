@@ -51,7 +51,11 @@ def geometry(
 
     extensions = [name.strip().lstrip(".").lower() for item in formats or () for name in item.split(",")]
     asked = Drawing(output or design.parent / "geometry", extensions, bare, helm, angle)
-    meant = {subject, helm and "fins", None if angle is None else "rudder"} - {None}
+    meant = {
+        subject,
+        helm and "fins",
+        None if angle is None or (subject == "fins" and not helm) else "rudder",
+    } - {None}
     if len(meant) > 1:
         raise InputError(
             "--helm is for fins between twin rudders, and --angle for one rudder; ask for one thing"

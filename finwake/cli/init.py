@@ -22,9 +22,9 @@ def init(
 ) -> None:
     """Write a commented example as DIR/design.toml, with any files that it needs.
 
-    A whole ship: coaster. Fins: twin-rudder-fin, vlcc, channel-test. Hulls: wigley, tanker-fullness.
-    Steering: flap-rudder, foil-test, kvlcc2, podded-tanker. Power: car-carrier-in-waves.
-    A propeller: dtmb-4119. Your own: own-case, own-function.
+    A whole ship: coaster. Fins: bulk-carrier-fin, twin-rudder-fin, vlcc, channel-test.
+    Hulls: wigley, tanker-fullness. Steering: flap-rudder, foil-test, kvlcc2, podded-tanker.
+    Power: car-carrier-in-waves. A propeller: dtmb-4119. Your own: own-case, own-function.
     """
     from importlib.resources import files
 

@@ -66,6 +66,7 @@ def _interval(study: "Study", best: "Best", interval: tuple[float, float]) -> It
         yield "over the start", "nothing: no design that was run beats the starting one under every model"
     elif best.improvement is not None and best.improvement_interval:
         yield "over the start", wording.ranged(best.improvement, best.improvement_interval, unit, "+")
+    yield from best.summary
     yield (
         "in brackets",
         "95 % intervals" + ", provisional: without the mesh and the assumed inputs" * best.provisional,

@@ -8,7 +8,7 @@ from finwake.description.shapes import finned, named_section, rudder_of, rudder_
 from finwake.description.tables.file import ShipFile
 from finwake.description.tables.stern import PodTable
 from finwake.errors import KeyFault, blaming
-from finwake.geometry import Section
+from finwake.geometry import Section, TwinRudders
 from finwake.geometry.clearance import clearances, fit_margins
 from finwake.geometry.hull.appendages import Appendages, underside
 from finwake.geometry.hull.surface import Disk, Hull
@@ -70,9 +70,9 @@ def _pod(hull: Hull, table: PodTable, place: tuple[float, float, float], section
 
 def with_rudders(hull: Hull, parts: Appendages, file: ShipFile, folder: Path) -> Appendages:
     """The appendages, and any rudders and fins whose shape is given. The stock is by default at the AP."""
-    table, has_fins = file.rudder, bool(file.fin and file.fin.span)
-    if has_fins and not (table.spacing and table.chords[0]):
-        raise KeyFault("fin", "needs twin rudders; add [rudder] with a spacing")
+    table, has_fins = file.rudder, bool(file.fin and file.fin.has_shape)
+    if has_fins and not table.chords[0]:
+        raise KeyFault("fin", "needs a rudder to stand on; give its shape under [rudder]")
     if not (table.section or table.chords[0]):
         return parts
     if table.toe and not table.spacing:
@@ -89,11 +89,12 @@ def with_rudders(hull: Hull, parts: Appendages, file: ShipFile, folder: Path) ->
     parts = replace(parts, rudder=rudder, rudder_at=at, helm=float(helm))
     if not (file.fin and has_fins):
         return parts
-    twins = finned(file, rudder, named_section("fin.section", file.fin.section, folder), {}, helm)
-    if short := [name.replace("_", " ") for name, margin in fit_margins(twins).items() if margin < 0]:
+    screws = file.propeller.screws or (2 if parts.disk and parts.disk.y else 1)
+    whole = finned(file, rudder, named_section("fin.section", file.fin.section, folder), {}, helm, screws)
+    if short := [name.replace("_", " ") for name, margin in fit_margins(whole).items() if margin < 0]:
         raise KeyFault(
             "fin", f"does not fit its rudder ({', '.join(short)}); change its chord, span or setback"
         )
-    if clearances(twins, -helm, helm)[1].distance <= 0:
+    if isinstance(whole, TwinRudders) and clearances(whole, -helm, helm)[1].distance <= 0:
         raise KeyFault("fin.span", "the fins touch each other or a rudder; shorten them")
-    return replace(parts, fins=twins)
+    return replace(parts, fins=whole)

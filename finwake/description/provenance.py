@@ -66,7 +66,8 @@ def powering_value(ship: Ship, name: str) -> Value:
     curve: Curve = getattr(ship, name)
     with blaming("ship.speed"):
         value = curve(ship.speed)
-    stated = ship.file.derivatives.resistance if name == "resistance" else getattr(ship.file.ship, name)
+    force = ship.file.resistance.value or ship.file.derivatives.resistance
+    stated = force if name == "resistance" else getattr(ship.file.ship, name)
     if isinstance(stated, Assumed) and stated:
         low, high = (end * value / stated for end in (stated.low, stated.high))
         return replace(Value.given(stated), value=value, low=low, high=high)

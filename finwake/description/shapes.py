@@ -5,10 +5,10 @@ from pathlib import Path
 from finwake.description.source import located
 from finwake.description.tables.file import ShipTables
 from finwake.description.tables.sections import SectionTable, build_section
-from finwake.description.tables.stern import FIN_UNITS, RudderTable
+from finwake.description.tables.stern import FIN_UNITS, SPANS, TWIST, RudderTable
 from finwake.errors import InputError, KeyFault, blaming
 from finwake.geometry import EndPlates, Fin, Rudder, Section
-from finwake.geometry.assembly import TwinRudders
+from finwake.geometry.assembly import Finned, SingleRudder, TwinRudders
 from finwake.geometry.section import from_points
 from finwake.io.foils import read_section
 from finwake.study.problem import Values
@@ -42,11 +42,32 @@ def rudder_of(table: RudderTable, section: Section) -> Rudder:
     return Rudder(section, height, *table.chords, stock, table.shaft_height or height / 2, plates)
 
 
-def finned(file: ShipTables, rudder: Rudder, section: Section, values: Values, toe: float) -> TwinRudders:
-    """Twin rudders with the fins of the starting design, except where ``values`` says otherwise."""
+def device_values(file: ShipTables) -> dict[str, float]:
+    """What the file gives of the fins' quantities and of the rudder's twist, with any ranges."""
     assert file.fin
-    sizes = {name: float(value) for name, value in (file.fin.given(*FIN_UNITS) | dict(values)).items()}
-    angles = sizes.pop("port_angle"), sizes.pop("starboard_angle")
+    return file.fin.given(*FIN_UNITS) | ({} if file.rudder.twist is None else {TWIST: file.rudder.twist})
+
+
+def finned(
+    file: ShipTables, rudder: Rudder, section: Section, values: Values, toe: float, screws: int
+) -> Finned:
+    """The rudders with the fins of the starting design, except where ``values`` says otherwise.
+
+    Behind twin screws it is the starboard rudder, whose mirror image the other is.
+    """
+    assert file.fin
+    sizes = {name: float(value) for name, value in (device_values(file) | dict(values)).items()}
+    angles, spacing = (sizes.pop("port_angle"), sizes.pop("starboard_angle")), float(file.rudder.spacing)
     section = section.reshaped(sizes.pop("camber", None), sizes.pop("thickness", None))
-    fin = Fin(section, setback=file.fin.setback or 0.02 * rudder.chord(), **sizes)
-    return TwinRudders(rudder, float(file.rudder.spacing), fin, *angles, file.propeller.hand, float(toe))
+    twins = bool(spacing) and screws == 1
+    for name in sorted(sizes.keys() & {TWIST, *SPANS}) if twins else ():
+        key = "rudder.twist" if name == TWIST else f"fin.{name}"
+        raise KeyFault(key, "is for a rudder that stands alone behind its propeller; remove it")
+    port, starboard = (sizes.pop(name, 0) or sizes["span"] for name in SPANS)
+    twist, sizes["span"] = sizes.pop(TWIST, 0.0), (port + starboard) / 2
+    fin = Fin(section, setback=file.fin.setback or (0.02 if twins else 0.1) * rudder.chord(), **sizes)
+    if twins:
+        return TwinRudders(rudder, spacing, fin, *angles, file.propeller.hand, float(toe))
+    offset = spacing / 2 - file.propeller.y if spacing and file.propeller.y else 0.0
+    spans = None if port == starboard else (port, starboard)
+    return SingleRudder(rudder, fin, *angles, file.propeller.hand, float(toe), spans, twist, offset)

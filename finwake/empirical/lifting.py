@@ -16,8 +16,8 @@ from finwake.empirical.polar import Polar, section_polar
 from finwake.empirical.slipstream import Slipstream
 from finwake.empirical.vortices import Horseshoes, far_wash, join, wash
 from finwake.errors import FinwakeError, InputError
-from finwake.geometry import Fin, Rudder, TwinRudders
-from finwake.geometry.assembly import SIDES, Side
+from finwake.geometry import Fin, Rudder, SingleRudder
+from finwake.geometry.assembly import SIDES, Assembly, Side
 from finwake.geometry.clearance import inner_face
 from finwake.geometry.section import Array
 
@@ -66,11 +66,16 @@ class FinForces:
     Attributes
     ----------
     gain
-        Drag of the bare rudders minus that of rudders with fins.
+        Drag of the plain rudders minus that of rudders with fins and any twist.
     swirl_thrust, induced_drag, profile_drag
         The gain is the first less the other two. Each is a change from the bare rudders.
     bare_rudder_thrust
         What the rudders recover from the swirl with no fins, before their own viscous drag.
+    twist_gain
+        What a single rudder's twist gains without the fins.
+    steering, plain_steering
+        The force to port and the moment about the stock that turns the tail to port, in N and N m, with the
+        fins and twist and without. They are of a single rudder, and linear in its helm.
     """
 
     gain: float
@@ -80,6 +85,9 @@ class FinForces:
     bare_rudder_thrust: float
     fins: dict[Side, FinLoading]
     polar: Polar
+    twist_gain: float = 0.0
+    steering: tuple[float, float] = (0.0, 0.0)
+    plain_steering: tuple[float, float] = (0.0, 0.0)
 
 
 class _Walls(NamedTuple):
@@ -88,6 +96,7 @@ class _Walls(NamedTuple):
     vortices: Horseshoes
     inverse: Array
     far: Array
+    axial: Array
     crossflow: Array
     bare: Array
 
@@ -107,34 +116,49 @@ def _strips(bound: Array, control: Array) -> Horseshoes:
 
 
 @lru_cache(maxsize=8)
-def _walls(rudder: Rudder, spacing: float, toe: float, slipstream: Slipstream) -> _Walls:
+def _walls(rudder: Rudder, stocks: tuple[float, ...], toe: float, slipstream: Slipstream) -> _Walls:
+    """Each of twins stands at its inner face."""
     shares = _cosine(_RUDDER_STRIPS)
     z = np.concatenate([rudder.bottom * shares[::-1], rudder.top * shares[1:]])
     chord = np.array([rudder.chord(height) for height in z])
-    wall = spacing / 2 - root_station(rudder)
+    sides = np.array([-1, 1] if len(stocks) > 1 else [1])
+    places = stocks - sides * root_station(rudder) * (len(stocks) > 1)
 
     def line(y: float, panels: float) -> Array:
         return np.column_stack([chord * (panels / _RUDDER_PANELS - rudder.stock), np.full_like(z, y), z])
 
-    rows = [(y, panel) for y in (-wall, wall) for panel in range(_RUDDER_PANELS)]
+    rows = [(y, panel) for y in places for panel in range(_RUDDER_PANELS)]
     vortices = join([_strips(line(y, panel + 0.25), line(y, panel + 0.75)) for y, panel in rows])
-    side = np.sign(vortices.control[:, 1])
-    onset = slipstream.velocity(side * spacing / 2, vortices.control[:, 2])
+    side, stock = (np.repeat(each, len(vortices.width) // len(stocks)) for each in (sides, stocks))
+    onset = slipstream.velocity(stock, vortices.control[:, 2])
     crossflow = (onset * vortices.normal).sum(axis=1)
     inverse = np.asarray(np.linalg.inv(wash(vortices, vortices)), dtype=float)
     bare = -inverse @ (crossflow + side * onset[:, 0] * np.tan(np.radians(toe)))
-    return _Walls(vortices, inverse, far_wash(vortices, vortices), crossflow, bare)
+    return _Walls(vortices, inverse, far_wash(vortices, vortices), onset[:, 0], crossflow, bare)
 
 
-def _fin_line(assembly: TwinRudders, side: Side, stations: Array, chord_share: float) -> Array:
-    """Points at one share of the chord, with the fin laid flat at shaft height."""
-    fin, rudder = assembly.fin, assembly.rudder
+def _twisted(assembly: Assembly, walls: _Walls) -> Array:
+    """The lattice's circulation with the rudder's twist, and no fins."""
+    if not isinstance(assembly, SingleRudder) or not assembly.twist:
+        return walls.bare
+    rudder, (x, _, z) = assembly.rudder, walls.vortices.control.T
+    chord = np.array([rudder.chord(height) for height in z])
+    fore, aft = (assembly.bend(x / chord + rudder.stock + step, z) for step in (-0.005, 0.005))
+    return walls.bare - walls.inverse @ (walls.axial * (aft - fore) / (0.01 * chord))
+
+
+def _fin_line(assembly: Assembly, side: Side, stations: Array, chord_share: float) -> Array:
+    """Points at one share of the chord, with the fin laid flat at shaft height.
+
+    A single rudder's lattice has no thickness, so its fins are moved in until they meet it.
+    """
+    fin, rudder = assembly.fin_of(side), assembly.rudder
     behind = np.array([fin.leading_edge(at) + chord_share * fin.chord(at) for at in stations])
-    y = (assembly.spacing / 2 - stations) * (1 if side == "starboard" else -1)
+    y = assembly.across(side, stations - (root_station(rudder) if isinstance(assembly, SingleRudder) else 0))
     return np.column_stack([behind + fin.setback - rudder.stock * rudder.chord(), y, np.zeros_like(y)])
 
 
-def _fin_onset(assembly: TwinRudders, slipstream: Slipstream, side: Side, stations: Array) -> Array:
+def _fin_onset(assembly: Assembly, slipstream: Slipstream, side: Side, stations: Array) -> Array:
     """The oncoming velocity at mid-chord, which the mounting angle lifts off the shaft's height."""
     root = _fin_line(assembly, side, np.zeros(1), 0)[0, 0]
     x, y, _ = _fin_line(assembly, side, stations, 0.5).T
@@ -199,7 +223,7 @@ def wing_lift(
 
 
 def fin_forces(
-    assembly: TwinRudders, slipstream: Slipstream, viscosity: float, polar: Polar | None = None
+    assembly: Assembly, slipstream: Slipstream, viscosity: float, polar: Polar | None = None
 ) -> FinForces:
     """The gain in thrust from a pair of fins, and their spanwise loading.
 
@@ -207,47 +231,52 @@ def fin_forces(
     mean Reynolds number.
     """
     fin, density, root = assembly.fin, slipstream.density, root_station(assembly.rudder)
-    if not root < fin.span < assembly.spacing / 2:
-        raise InputError(
-            f"a fin's span must be from {root:.3g} to {assembly.spacing / 2:.3g} m on these rudders"
-        )
+    own, longest = [assembly.fin_of(side) for side in SIDES], np.ptp(assembly.stocks) / 2 or np.inf
+    if not all(root < one.span < longest for one in own):
+        raise InputError(f"a fin's span must be from {root:.3g} to {longest:.3g} m on these rudders")
     # A rudder stops acting as a wall once its panels are as long as the fin's chord.
     share = fin.root_chord / assembly.rudder.chord()
     check_range("the spanwise model", "ratios of root chord to rudder chord", share, 1.5 / _RUDDER_PANELS, 1)
-    walls = _walls(assembly.rudder, assembly.spacing, assembly.toe, slipstream)
-    edges = root + (fin.span - root) * _cosine(_FIN_STRIPS)
-    stations = edges[1::2]
-    fins = join([_strips(*(_fin_line(assembly, side, edges, at) for at in (0.25, 0.75))) for side in SIDES])
-    chord = np.tile([fin.chord(station) for station in stations], 2)
-    axial, _, vertical = np.vstack([_fin_onset(assembly, slipstream, side, stations) for side in SIDES]).T
+    walls = _walls(assembly.rudder, assembly.stocks, assembly.toe, slipstream)
+    twisted = _twisted(assembly, walls)
+    edges = {side: root + (assembly.fin_of(side).span - root) * _cosine(_FIN_STRIPS) for side in SIDES}
+    stations = {side: edges[side][1::2] for side in SIDES}
+    fins = join([_strips(*(_fin_line(assembly, s, edges[s], at) for at in (0.25, 0.75))) for s in SIDES])
+    chord = np.array([one.chord(at) for side, one in zip(SIDES, own, strict=True) for at in stations[side]])
+    axial, _, vertical = np.vstack([_fin_onset(assembly, slipstream, s, stations[s]) for s in SIDES]).T
     speed, rise = np.hypot(axial, vertical), np.degrees(np.arctan2(vertical, axial))
     polar = polar or section_polar(fin.section, np.average(speed * chord, weights=fins.width) / viscosity)
 
-    # Each fin's circulation is positive along its own normal: up to port and down to starboard.
+    # Each fin's circulation is positive along its own normal, which is up if it reaches to starboard.
     up = fins.normal[:, 2]
     camber = np.repeat([assembly.camber_sign(side) for side in SIDES], _FIN_STRIPS)
-    mounting = np.array([assembly.angle(side, station) for side in SIDES for station in stations])
+    mounting = np.array([assembly.angle(side, station) for side in SIDES for station in stations[side]])
     sense = up * camber
     from_walls, response = wash(fins, walls.vortices), -walls.inverse @ wash(walls.vortices, fins)
     induced = sense[:, None] * (wash(fins, fins) + from_walls @ response) * sense
-    angle = camber * (rise - mounting) + np.degrees(sense * (from_walls @ walls.bare) / speed)
+    angle = camber * (rise - mounting) + np.degrees(sense * (from_walls @ twisted) / speed)
     loading, attack = _lifting_line(polar, chord, speed, angle, induced)
     on_fins = sense * loading
-    on_walls = walls.bare + response @ on_fins
+    on_walls = twisted + response @ on_fins
 
     fin_wash = (far_wash(fins, fins) @ on_fins + far_wash(fins, walls.vortices) @ on_walls) / 2
     wall_wash = (far_wash(walls.vortices, fins) @ on_fins + walls.far @ on_walls) / 2
-    fin_push, wall_push, bare_push = (
-        density * strength * part.width
-        for strength, part in ((on_fins, fins), (on_walls, walls.vortices), (walls.bare, walls.vortices))
+    fin_push = density * on_fins * fins.width
+    wall_push, bare_push, twist_push = (
+        density * g * walls.vortices.width for g in (on_walls, walls.bare, twisted)
     )
     bare_drag = -bare_push @ (walls.far @ walls.bare) / 2
+    bare_thrust = float(bare_push @ walls.crossflow - bare_drag)
+    arm = (walls.vortices.start + walls.vortices.end)[:, 0] / 2
+    steering, plain_steering = (
+        (float(p @ walls.axial), float(p @ (walls.axial * arm))) for p in (wall_push, bare_push)
+    )
     swirl_thrust = float(fin_push @ (up * vertical) + (wall_push - bare_push) @ walls.crossflow)
     induced_drag = float(-fin_push @ fin_wash - wall_push @ wall_wash - bare_drag)
     profile = 0.5 * density * speed * axial * chord * polar.at(attack)[1]
     lower, upper = polar.stall_angles
     columns = {
-        "station": np.tile(stations, 2),
+        "station": np.concatenate(list(stations.values())),
         "width": fins.width,
         "chord": chord,
         "speed": speed,
@@ -264,10 +293,13 @@ def fin_forces(
         swirl_thrust=swirl_thrust,
         induced_drag=induced_drag,
         profile_drag=profile_drag,
-        bare_rudder_thrust=float(bare_push @ walls.crossflow - bare_drag),
+        bare_rudder_thrust=bare_thrust,
         fins={
             side: FinLoading(**{name: column.reshape(2, -1)[index] for name, column in columns.items()})
             for index, side in enumerate(SIDES)
         },
         polar=polar,
+        twist_gain=float(twist_push @ (walls.crossflow + walls.far @ twisted / 2)) - bare_thrust,
+        steering=steering,
+        plain_steering=plain_steering,
     )

@@ -7,7 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from finwake.empirical import arii
+from finwake.empirical import arii, stall
 from finwake.empirical import flap as kato
 from finwake.empirical._range import check_range
 from finwake.errors import InputError
@@ -16,20 +16,28 @@ from finwake.geometry.section import Array
 
 Formula = Literal["whicker-fehlner", "fujii", "kato"]
 
-# Whicker and Fehlner's, for square tips.
-_CROSS_FLOW_DRAG, SPAN_EFFICIENCY = 0.8, 0.9
+#: Whicker and Fehlner's, and the taper of their models.
+SPAN_EFFICIENCY, _THEIR_TAPER = 0.9, 0.45
+# The share of the stall angle from which the lift bends over to its greatest.
+_BENDS_FROM = 0.6
 
 
-def lift_slope(aspect_ratio: float) -> float:
-    """Per radian, of an unswept blade, by Whicker and Fehlner (1958, DTMB Report 933)."""
-    return 1.8 * math.pi * aspect_ratio / (1.8 + math.sqrt(4 + aspect_ratio**2))
+def lift_slope(aspect_ratio: float, section: float = 1.0) -> float:
+    """Per radian, of an unswept blade, by Whicker and Fehlner (1958, DTMB Report 933).
+
+    ``section`` is the slope of its section over a NACA section's.
+    """
+    own = section * stall.SECTION_SLOPE
+    return own * aspect_ratio / (own / math.pi + math.sqrt(4 + aspect_ratio**2))
 
 
-def whicker_fehlner_lift(angle: ArrayLike, aspect_ratio: float) -> Array:
-    """CL before stall, with the cross flow round square tips."""
+def whicker_fehlner_lift(
+    angle: ArrayLike, aspect_ratio: float, taper: float = _THEIR_TAPER, section: float = 1.0
+) -> Array:
+    """CL before stall, with the cross flow round a square tip whose chord is ``taper`` times the root's."""
     check_range("Whicker and Fehlner's formula", "aspect ratios", aspect_ratio, 1, 3)
-    radians = np.radians(angle)
-    return lift_slope(aspect_ratio) * radians + _CROSS_FLOW_DRAG / aspect_ratio * radians * np.abs(radians)
+    radians, cross_flow = np.radians(angle), 0.1 + 1.6 * taper
+    return lift_slope(aspect_ratio, section) * radians + cross_flow / aspect_ratio * radians * np.abs(radians)
 
 
 def fujii_normal_force(angle: ArrayLike, aspect_ratio: float) -> Array:
@@ -42,12 +50,9 @@ def joessel_centre(angle: ArrayLike) -> Array:
     return 0.195 + 0.305 * np.abs(np.sin(np.radians(angle)))
 
 
-def stall_angle(aspect_ratio: float) -> float:
-    """A line between two tests of models, and level beyond them.
-
-    They are 25 degrees at aspect ratio 1 (Kato and Motora 1968) and 21 at 2.4 (Smith et al. 2021).
-    """
-    return float(np.interp(aspect_ratio, (1, 2.4), (25, 21)))
+def stall_angle(aspect_ratio: float, thickness: float = 0.15, reynolds: float = 1e6) -> float:
+    """That of a rudder of NACA 00 section. See `stall.angle`."""
+    return stall.angle(aspect_ratio, stall.section_lift(thickness, reynolds))
 
 
 def profile_drag(thickness: float, reynolds: float, fishtail: bool = False) -> float:
@@ -68,13 +73,24 @@ class Coefficients(NamedTuple):
 
 @dataclass(frozen=True)
 class RudderFormulas:
-    """One rudder as the formulas see it. A fishtail differs from a plain rudder only in its profile drag."""
+    """One rudder as the formulas see it.
+
+    Attributes
+    ----------
+    section
+        The lift slope of its section, over a NACA section's.
+    greatest_lift
+        What Whicker and Fehlner's curve bends over to at the stall, if it would pass that.
+    """
 
     aspect_ratio: float
     profile_drag: float
     stall: float
     formula: Formula = "whicker-fehlner"
     flap: Flap | None = None
+    taper: float = _THEIR_TAPER
+    section: float = 1.0
+    greatest_lift: float = math.inf
 
     def __post_init__(self) -> None:
         if self.flap and self.formula != "kato":
@@ -108,12 +124,24 @@ class RudderFormulas:
 
     def _attached(self, angle: Array) -> tuple[Array, Array]:
         radians = np.radians(angle)
+        gain = lift_slope(self.aspect_ratio, self.section) / lift_slope(self.aspect_ratio)
         if self.formula == "fujii":
-            normal = fujii_normal_force(angle, self.aspect_ratio)
+            normal = gain * fujii_normal_force(angle, self.aspect_ratio)
             return normal * np.cos(radians), self.profile_drag + normal * np.sin(radians)
         if self.formula == "kato":
             # Potential flow gives the sine. The paper's linear form is its limit, and a flap goes far beyond.
-            lift = 2 * np.pi * kato.aspect_factor(self.aspect_ratio) * np.sin(radians)
+            lift = gain * 2 * np.pi * kato.aspect_factor(self.aspect_ratio) * np.sin(radians)
         else:
-            lift = whicker_fehlner_lift(angle, self.aspect_ratio)
+            lift = self._bent_over(angle)
         return lift, self.profile_drag + lift**2 / (SPAN_EFFICIENCY * np.pi * self.aspect_ratio)
+
+    def _bent_over(self, angle: Array) -> Array:
+        """Less a power of the angle that leaves the curve level at the stall, as Spera (2008) has it."""
+        shape = self.aspect_ratio, self.taper, self.section
+        lift = whicker_fehlner_lift(angle, *shape)
+        before, top = whicker_fehlner_lift([self.stall - 1e-4, self.stall], *shape)
+        if (excess := top - self.greatest_lift) <= 0:
+            return lift
+        power = max(1, (top - before) / 1e-4 * (1 - _BENDS_FROM) * self.stall / excess)
+        share = ((np.abs(angle) / self.stall - _BENDS_FROM) / (1 - _BENDS_FROM)).clip(0)
+        return np.sign(angle) * np.minimum(np.abs(lift) - excess * share**power, self.greatest_lift)

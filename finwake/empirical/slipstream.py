@@ -85,6 +85,17 @@ class Slipstream:
         velocity[..., 2] -= spin * y
         return velocity
 
+    def cross_flow_energy(self, reach: float) -> float:
+        """The kinetic energy of the flow across the shaft in a metre of the slipstream, out to ``reach``.
+
+        In joules a metre, which are newtons, it is the most thrust that vanes within that radius can gain.
+        """
+        radii = max(reach, self.diameter / 2) * (np.arange(240) + 0.5) / 240
+        angles = np.linspace(0, 2 * np.pi, 48, endpoint=False)
+        flow = self.velocity(np.outer(radii, np.sin(angles)), np.outer(radii, np.cos(angles)))
+        squared = (flow[..., 1:] ** 2).sum(axis=-1).mean(axis=1)
+        return float(np.pi * self.density * (squared @ radii) * 2 * radii[0])
+
     @cached_property
     def _rings(self) -> _Rings:
         tip = self.diameter / 2

@@ -26,6 +26,7 @@ def plating(
     """The least plate thickness by ClassNK's rule for rudders, for a panel of the two given sides.
 
     The thesis prints the 2.5 mm allowance under the root; its own result of 9.23 mm needs it outside.
+    It takes the fin's own ``depth`` under water, where the rule (IACS UR S10.5.2) takes the ship's draught.
     """
     short, long = sorted(panel)
     shape = min(1, math.sqrt(1.1 - 0.5 * (short / long) ** 2))
@@ -33,8 +34,8 @@ def plating(
 
 
 def web_thickness(plate: float) -> float:
-    """The least thickness of the webs behind a plate."""
-    return 0.7 * plate
+    """The least thickness of the webs behind a plate. The thesis leaves out the rule's floor of 8 mm."""
+    return max(0.7 * plate, 0.008)
 
 
 def root_stress(load: float, arm: float, modulus: float) -> float:

@@ -11,11 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from finwake.geometry.assembly import SIDES, Side, TwinRudders
+from finwake.geometry.assembly import SIDES, Assembly, Side, TwinRudders
 from finwake.geometry.rudder import Rudder
 from finwake.geometry.section import Array
-
-_LAST_JOINT = 0.92
 
 
 @dataclass(frozen=True)
@@ -27,9 +25,9 @@ class Clearance:
     distance
         Metres; where negative, how far the parts reach past each other.
     pair
-        ``"fin-fin"``, ``"rudder-rudder"`` or ``"plate-plate"``.
+        ``"fin-fin"``, ``"rudder-rudder"`` or ``"plate-plate"``; or one of `swing_clearances`.
     port_helm, starboard_helm
-        Degrees, positive with the trailing edge outboard.
+        Degrees, positive with the trailing edge outboard. A single rudder's is both, positive to starboard.
     """
 
     distance: float
@@ -49,9 +47,9 @@ class ClearanceMap:
     distance: Array
 
 
-def fin_plan(assembly: TwinRudders, side: Side) -> Array:
-    """The four (x, y) corners of a fin seen from above, in its rudder's frame: root, then tip."""
-    span = assembly.fin.span
+def fin_plan(assembly: Assembly, side: Side) -> Array:
+    """The four (x, y) corners of a fin seen from above, in its own frame: root, then tip."""
+    span = assembly.fin_of(side).span
     root, tip = (assembly.fin_outline(side, station)[:, 0] for station in (0, span))
     return np.array([(root.max(), 0), (root.min(), 0), (tip.min(), -span), (tip.max(), -span)])
 
@@ -126,27 +124,25 @@ def inner_face(rudder: Rudder, x: Array) -> Array:
     return -chord * rudder.section.heights(x / chord)[1]
 
 
-def fit_margins(assembly: TwinRudders) -> dict[str, float]:
+def fit_margins(assembly: Assembly) -> dict[str, float]:
     """How well the fins sit on their rudders, in metres. None may be negative.
 
     - ``stand_out``: at least a tenth of the span lies beyond the rudder's thickest part.
-    - ``trailing_edge``: it meets the inner face ahead of 92 % of the rudder's chord.
+    - ``trailing_edge``: it meets the rudder's face ahead of `Assembly.last_joint`.
     - ``height``: the fin is within the blade's height.
     """
-    fin, rudder = assembly.fin, assembly.rudder
+    rudder, last, spans = assembly.rudder, assembly.last_joint, [assembly.fin_of(s).span for s in SIDES]
     chord = rudder.chord()
-    face = inner_face(rudder, chord * np.append(np.linspace(0, 1, 101), _LAST_JOINT))
+    face = inner_face(rudder, chord * np.append(np.linspace(0, 1, 101), last))
     joint, root, heights = [], [], []
-    for side in SIDES:
-        at_root, at_joint, at_tip = (
-            assembly.fin_outline(side, station) for station in (0, face[-1], fin.span)
-        )
+    for side, span in zip(SIDES, spans, strict=True):
+        at_root, at_joint, at_tip = (assembly.fin_outline(side, station) for station in (0, face[-1], span))
         joint.append(at_joint[:, 0].max())
         root.append(at_root[:, 0].max())
         heights += [at_root[:, 2], at_tip[:, 2]]
     nose = -rudder.stock * chord
     return {
-        "stand_out": float(0.9 * fin.span - face.max()),
-        "trailing_edge": float(min(nose + _LAST_JOINT * chord - max(joint), nose + chord - max(root))),
+        "stand_out": float(0.9 * min(spans) - face.max()),
+        "trailing_edge": float(min(nose + last * chord - max(joint), nose + chord - max(root))),
         "height": float(min(rudder.top - np.max(heights), np.min(heights) - rudder.bottom)),
     }

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from finwake.errors import FinwakeError, InputError
-from finwake.geometry.assembly import SIDES, Side, TwinRudders
+from finwake.geometry.assembly import SIDES, Assembly, Side, SingleRudder
 from finwake.geometry.rudder import Rudder
 from finwake.geometry.section import Array
 from finwake.geometry.triangles import Indices, compacted, vector_areas
@@ -55,14 +55,23 @@ class Solids:
         return {name: float(areas[self.parts == index].sum()) for index, name in enumerate(names)}
 
 
+class SingleSolids(Solids):
+    """One solid. The two halves of its rudder are the port and the starboard part."""
+
+    @property
+    def volumes(self) -> dict[str, float]:
+        """Of the whole."""
+        return {"rudder": sum(super().volumes.values())}
+
+
 def build_solids(
-    assembly: TwinRudders,
+    assembly: Assembly,
     helm: tuple[float, float] | None = None,
     *,
     fins: bool = True,
     fineness: float = 1.0,
 ) -> Solids:
-    """Build each rudder with its end plates and its fin fused on.
+    """Build each rudder with its end plates and its fins fused on.
 
     gmsh runs in a process of its own, so this is safe on any thread and beside the caller's own use of gmsh.
 
@@ -70,8 +79,9 @@ def build_solids(
     ----------
     helm
         Port and starboard, in degrees with the trailing edge outboard. By default the toe angle.
+        A single rudder takes the starboard one.
     fins
-        False leaves the rudders bare.
+        False leaves the rudders bare, and without twist.
     fineness
         Divides the size of the triangles.
     """
@@ -80,13 +90,21 @@ def build_solids(
         raise InputError(f"helm angles lie between -180 and 180 degrees, not at {helm[0]:g} and {helm[1]:g}")
     if not 0 < fineness < np.inf:
         raise InputError(f"the fineness must be positive, not {fineness:g}")
-    return call_isolated("building the solids", _build, assembly, helm, fins, fineness)
+    return call_isolated(
+        "building the solids", _build, assembly if fins else assembly.plain, helm, fins, fineness
+    )
 
 
-def _build(assembly: TwinRudders, helm: tuple[float, float], fins: bool, fineness: float) -> Solids:
+def _build(assembly: Assembly, helm: tuple[float, float], fins: bool, fineness: float) -> Solids:
     gmsh = start_gmsh()
     occ = gmsh.model.occ
-    bodies = {side: _body(occ, assembly, side, angle, fins) for side, angle in zip(SIDES, helm, strict=True)}
+    if isinstance(assembly, SingleRudder):
+        body = _body(occ, assembly, "port", helm[1], SIDES * fins)
+        return SingleSolids(_step(gmsh), *_triangulate(gmsh, assembly, {"port": (body, helm[1])}, fineness))
+    bodies = {
+        side: (_body(occ, assembly, side, angle, (side,) * fins), angle)
+        for side, angle in zip(SIDES, helm, strict=True)
+    }
     return Solids(_step(gmsh), *_triangulate(gmsh, assembly, bodies, fineness))
 
 
@@ -116,18 +134,25 @@ def start_gmsh() -> Any:
     return gmsh
 
 
-def _body(occ: Any, assembly: TwinRudders, side: Side, helm: float, fins: bool) -> int:
+def _body(occ: Any, assembly: Assembly, side: Side, helm: float, fins: tuple[Side, ...]) -> int:
+    """The rudder that shares the frame of the fin on ``side``, with these ``fins``."""
+
     def place(points: Array, z: float | None = None) -> Array:
         spatial = points if z is None else np.column_stack([points, np.full(len(points), z)])
         return assembly.to_ship(side, spatial, helm) * MILLIMETRES
 
     rudder, plates = assembly.rudder, assembly.rudder.end_plates
     ends = (rudder.bottom, rudder.top)
-    pieces = _loft(occ, [place(rudder.outline(z), z) for z in ends], len(rudder.section.upper) - 1)
-    if fins:
-        section = assembly.fin.section
-        nose = len(section.upper if assembly.camber_sign(side) > 0 else section.lower) - 1
-        pieces += _loft(occ, [place(assembly.fin_outline(side, at)) for at in (0, assembly.fin.span)], nose)
+    if isinstance(assembly, SingleRudder) and assembly.twist:
+        loops = [place(assembly.outline(z)) for z in assembly.twist_heights]
+    else:
+        loops = [place(rudder.outline(z), z) for z in ends]
+    pieces = _loft(occ, loops, len(rudder.section.upper) - 1)
+    for own in fins:
+        fin = assembly.fin_of(own)
+        nose = len(fin.section.upper if assembly.camber_sign(own) > 0 else fin.section.lower) - 1
+        loops = [assembly.to_ship(own, assembly.fin_outline(own, at), helm) for at in (0, fin.span)]
+        pieces += _loft(occ, [loop * MILLIMETRES for loop in loops], nose)
     if plates:
         for z, outward in zip(ends, (-1, 1), strict=True):
             if plates.overhang > 0:
@@ -142,7 +167,8 @@ def _body(occ: Any, assembly: TwinRudders, side: Side, helm: float, fins: bool) 
     fused = occ.fuse(pieces[:1], pieces[1:])[0] if len(pieces) > 1 else pieces
     if len(fused) != 1:
         raise InputError(
-            f"the {side} fin does not join its rudder; check the fin's setback and the shaft height"
+            f"the {' or '.join(fins)} fin does not join its rudder; check the fin's setback and the shaft "
+            "height"
         )
     return int(fused[0][1])
 
@@ -202,19 +228,23 @@ def meshed_triangles(gmsh: Any, face: int = -1) -> Indices:
 
 
 def _triangulate(
-    gmsh: Any, assembly: TwinRudders, bodies: dict[Side, int], fineness: float
+    gmsh: Any, assembly: Assembly, bodies: dict[Side, tuple[int, float]], fineness: float
 ) -> tuple[Array, Indices, Indices]:
+    """``bodies`` have their tags and their helm."""
     rudder = assembly.rudder
     nodes = _mesh_nodes(gmsh, rudder, fineness)
     triangles, parts, margin = [], [], 1e-6 * rudder.height
-    for side, body in bodies.items():
+    for side, (body, helm) in bodies.items():
+        origin, abeam = assembly.to_ship(side, np.array([[0.0, 0, 0], [0, 1, 0]]), helm)
         for _, face in gmsh.model.getBoundary([(3, body)], oriented=False):
             corners = meshed_triangles(gmsh, face)
-            # Every face of a blade or a plate reaches the blade's head or foot.
-            z = nodes[corners, 2]
-            on_fin = rudder.bottom + margin < z.min() and z.max() < rudder.top - margin
+            y, z = (nodes[corners] - origin) @ (abeam - origin), nodes[corners, 2]
+            own = SIDES[int(y.mean() > 0)] if isinstance(assembly, SingleRudder) else side
+            # Every face of a fin reaches its tip, and none the blade's head or foot.
+            within = rudder.bottom + margin < z.min() and z.max() < rudder.top - margin
+            on_fin = within and np.abs(y).max() > assembly.fin_of(own).span - margin
             triangles.append(corners)
-            parts.append(np.full(len(corners), PARTS.index(f"{'fin' if on_fin else 'rudder'}_{side}")))
+            parts.append(np.full(len(corners), PARTS.index(f"{'fin' if on_fin else 'rudder'}_{own}")))
     points, closed = compacted(nodes, np.vstack(triangles))
     _check_closed(closed)
     return points, closed, np.concatenate(parts)

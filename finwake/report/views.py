@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from finwake.errors import FinwakeError
 from finwake.geometry.section import Array
-from finwake.geometry.solids import PARTS, Solids
+from finwake.geometry.solids import PARTS, SingleSolids, Solids
 from finwake.io.isolated import call_isolated
 from finwake.postproc import fields
 from finwake.postproc.pressure import read_walls
@@ -100,10 +100,11 @@ def geometry_picture(solids: Solids, propeller: Solids | None = None) -> bytes:
     """Four views of the rudders, with their fins picked out, as a PNG."""
     colours = np.where((solids.parts >= 2)[:, None], to_rgb(ORANGE), to_rgb(STEEL))
     everything, starboard = np.ones(len(colours), bool), solids.parts % 2 == 1
+    single = isinstance(solids, SingleSolids)
     # From ahead, a propeller would hide the fins.
     oblique = (
         f"From {'astern' if propeller else 'ahead'}, to port and above",
-        (1 if propeller else -1, -0.42, 0.45),
+        (1 if propeller else -1, -1.0 if single else -0.42, 0.45),
     )
     views = [
         _view(title, eye, solids, colours, shown, propeller)
@@ -111,7 +112,11 @@ def geometry_picture(solids: Solids, propeller: Solids | None = None) -> bytes:
             (*oblique, everything),
             ("From astern (port on the left)", (1, 0, 0), everything),
             ("From above (forward is up)", (0, 0, 1), everything),
-            ("Starboard rudder from port (flow from the left)", (0, -1, 0), starboard),
+            (
+                f"{'From' if single else 'Starboard rudder from'} port (flow from the left)",
+                (0, -1, 0),
+                starboard | single,
+            ),
         )
     ]
     with canvas(7.4) as figure:
@@ -119,16 +124,16 @@ def geometry_picture(solids: Solids, propeller: Solids | None = None) -> bytes:
         return png(figure)
 
 
-def pressure_picture(case: Path, density: float) -> bytes:
-    """The pressure on each fin and its rudder's inner face at a case's last time, as a PNG."""
+def pressure_picture(case: Path, density: float, single: bool = False) -> bytes:
+    """The pressure on each fin and the face that it stands on at a case's last time, as a PNG."""
     points, triangles, parts, pressure = _read_walls(case)
     pressure = pressure * density / 1000
     limit = float(np.percentile(np.abs(pressure), 98)) or 1.0
     scale = ScalarMappable(Normalize(-limit, limit), colormaps["RdBu_r"])
     colours, views = scale.to_rgba(pressure)[:, :3], []
     for level, height in (("above", 0.9), ("below", -0.9)):
-        for index, (side, inboard) in enumerate((("Port", 1), ("Starboard", -1))):
-            shown, fin = parts % 2 == index, points[triangles[parts == 2 + index].ravel()]
+        for index, (side, inboard) in enumerate((("Port", 1 - 2 * single), ("Starboard", 2 * single - 1))):
+            shown, fin = (parts % 2 == index) | single, points[triangles[parts == 2 + index].ravel()]
             rudder = points[triangles[parts == index].ravel()]
             frame = np.vstack([fin, rudder[np.abs(rudder[:, 2]) < 0.3 * np.ptp(rudder[:, 2])]])
             title = f"{side} fin from {level} (flow from the {'right' if inboard > 0 else 'left'})"

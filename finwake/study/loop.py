@@ -26,7 +26,7 @@ from finwake.study.robust.appraisal import Appraisal
 from finwake.study.robust.strategy import RobustStrategy
 from finwake.study.store import REPORT, Store, claim, digest
 from finwake.study.strategy import Strategy
-from finwake.study.verify import confirmed, levels_between, run_all
+from finwake.study.verify import confirmed, inquired, levels_between, run_all
 
 _CHEAP_FOLDER = "no-cfd"
 
@@ -130,7 +130,7 @@ def search(
                 _confirm(store, problem, confirm, placement, say)
         else:
             _answer_cheaply(store, record, strategy)
-        _conclude(store, problem, say)
+        _conclude(store, problem, placement, say)
         if cfd and not problem.keep_fields:
             tidy(store)
     return _with_winner(open_study(folder), strategy)
@@ -169,13 +169,18 @@ def _confirm(store: Store, problem: Problem, level: str, placement: Placement, s
     store.update(record)
 
 
-def _conclude(store: Store, problem: Problem, say: Say) -> None:
+def _conclude(store: Store, problem: Problem, placement: Placement, say: Say) -> None:
     record = store.search()
     if record is None or (best := record.best) is None:
         return
     won = next(run for run in store.runs() if run.number == best.run)
-    figures, notes = problem.conclude(best.variables, won.outputs)
-    best = replace(best, description=best.description | figures)
+    shared = store.folder / "shared" / record.fingerprint
+    found, failures = inquired(problem, won, shared, record.jobs, say, placement) if won.folder else ({}, [])
+    figures, notes = problem.conclude(
+        best.variables, won.outputs | found, (best.objective, *(best.interval or ()))
+    )
+    best, notes = replace(best, description=best.description | figures), failures + notes
+    best = replace(best, summary=tuple(problem.summary(best.description)))
     store.update(replace(record, best=best, notes=(*record.notes, *notes)))
     for note in notes:
         say(note)

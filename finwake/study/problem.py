@@ -101,6 +101,8 @@ class Job:
         The folder of a finished run on another mesh or with another assumption, to start from.
     exploring
         Whether the run only guides a search, so that it may estimate a small part of its result.
+    inquiry
+        One of `Problem.inquiries`, to be answered in place of the objective.
     """
 
     values: Values
@@ -113,6 +115,7 @@ class Job:
     assumed: tuple[str, int] | None = None
     seed: Path | None = None
     exploring: bool = False
+    inquiry: str | None = None
 
     def nearest(self, variables: Sequence[Variable]) -> list[Finished]:
         """The finished runs, the best to start from first. An unsettled flow is a poor start."""
@@ -290,6 +293,19 @@ class Problem(ABC):
         """What the progress says of a successful run, beside its objective."""
         return ""
 
-    def conclude(self, values: Values, outputs: Mapping[str, float]) -> tuple[dict[str, float], list[str]]:
-        """More figures of the final winner, and notes on it. A cheap answer has no ``outputs``."""
+    def inquiries(self, values: Values, outputs: Mapping[str, float]) -> list[str]:
+        """The names of further runs of the final winner, whose outputs join its own for `conclude`."""
+        return []
+
+    def conclude(
+        self, values: Values, outputs: Mapping[str, float], answer: Sequence[float] = ()
+    ) -> tuple[dict[str, float], list[str]]:
+        """More figures of the final winner, and notes on it. A cheap answer has no ``outputs``.
+
+        ``answer`` is the objective, and then the ends of its interval if it has one.
+        """
         return {}, []
+
+    def summary(self, description: Mapping[str, float | None]) -> list[tuple[str, str]]:
+        """The label and text of each further reading of the final winner that is worth a line."""
+        return []

@@ -133,6 +133,8 @@ class Best:
         For each variable, the range over which it may move alone and lose little.
     headline
         The label and the text of the reading to lead with.
+    summary
+        Those of further readings.
     provisional
         Whether the interval still lacks the mesh and the assumed inputs.
     """
@@ -160,6 +162,7 @@ class Best:
     as_good: dict[str, tuple[float, float]] = field(default_factory=dict)
     headline: tuple[str, str] | None = None
     provisional: bool = False
+    summary: tuple[tuple[str, str], ...] = ()
 
     def __post_init__(self) -> None:
         # Read back from JSON, the entries are dictionaries and the pairs are lists.
@@ -167,6 +170,7 @@ class Best:
             object.__setattr__(self, name, {key: tuple(pair) for key, pair in getattr(self, name).items()})
         front = tuple(Tradeoff(**one) if isinstance(one, dict) else one for one in self.front)
         object.__setattr__(self, "front", front)
+        object.__setattr__(self, "summary", tuple(map(tuple, self.summary)))
 
 
 @dataclass(frozen=True)

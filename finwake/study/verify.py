@@ -77,7 +77,7 @@ def run_all(
                 shutil.rmtree(job.folder, ignore_errors=True)
                 executor.submit(index, replace(job, ranks=ranks))
                 assumed = f", {('low', 'high')[job.assumed[1]]} {job.assumed[0]}" if job.assumed else ""
-                say(f"  {job.folder.name} started: {listing(job.values)}{assumed}")
+                say(f"  {job.folder.name} started: {job.inquiry or listing(job.values)}{assumed}")
             for outcome in executor.collect(60):
                 if outcome.fatal:
                     raise FinwakeError(outcome.fatal)
@@ -89,6 +89,27 @@ def run_all(
                     text = amount(result.objective, result.std, problem.objective.unit)
                 say(f"  {folder.name}: {text} in {duration(outcome.wall_seconds)}")
     return [found for folder in folders if (found := results[folder])]
+
+
+def inquired(
+    problem: Problem, won: Run, shared: Path, jobs: int, say: Say, placement: Placement | None = None
+) -> tuple[dict[str, float], list[str]]:
+    """The outputs of the winner's `Problem.inquiries`, and a warning for each that failed."""
+    if not (names := problem.inquiries(won.values, won.outputs)):
+        return {}, []
+    say(f"Running the winner for {', '.join(names)}.")
+    job = Job(won.values, shared, shared, level=won.level, model=won.model, seed=won.folder)
+    stems = (digest({"values": won.values, "model": won.model, "inquiry": name})[:8] for name in names)
+    asked = [
+        replace(job, folder=shared / f"{won.level}-design-{stem}", inquiry=name)
+        for name, stem in zip(names, stems, strict=True)
+    ]
+    outputs, warnings = dict[str, float](), []
+    for name, result in zip(names, run_all(problem, asked, jobs, say, placement), strict=True):
+        outputs |= result.outputs
+        if result.objective is None:
+            warnings.append(f"Warning: there is no result for {name}, as {result.cause}.")
+    return outputs, warnings
 
 
 def _folder(shared: Path, values: Values, level: str) -> Path:

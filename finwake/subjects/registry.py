@@ -98,7 +98,9 @@ def as_task(given: fins.Design | own.FunctionProblem | str | Path, subject: str 
     assert chosen.task
     with source.faults():
         task = chosen.task(source)
-        special = task.search.given("confirm", "levels", "angles", "steering", "stop_share", "keep_fields")
+        special = task.search.given(
+            "confirm", "levels", "helm", "angles", "steering", "stop_share", "keep_fields"
+        )
         for key in special.keys() - chosen.search_keys:
             raise KeyFault(f"search.{key}", f"is not for a search of the {chosen.name}; remove it")
     if held := [source.key(key) for key in source.ranges if source.is_ship and not chosen.varies(key)]:

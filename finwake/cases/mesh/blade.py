@@ -29,16 +29,21 @@ class Walls:
         From a fin to the end of its rudder.
     growth
         How fast the wall cells thicken along the chord.
+    columns
+        From the rudder's nose to a fin, along the fin, and from there to the rudder's tail.
     """
 
     layers: int = 9
     levels: int = 25
     growth: float = 0.005
+    columns: tuple[int, int, int] = (13, 23, 13)
 
 
 WALLS = Walls()
 #: Round a thin, loaded nose, layers that grow by much more than half lose enough head to stall it.
 FOIL_WALLS = Walls(layers=14)
+#: A single rudder's nose takes the whole swirl, and its error in doing so changes with the fins behind it.
+SINGLE_WALLS = Walls(layers=13, levels=23, columns=(26, 21, 14))
 #: Within the viscous sublayer all along, up to a Reynolds number of `RESOLVED_REYNOLDS` on the rudder.
 RESOLVED_WALLS, RESOLVED_REYNOLDS = Walls(20, 38, 0.0005), 2e5
 
@@ -97,6 +102,12 @@ class Blade:
     def tail_cell(self) -> float:
         """The length of the cells on either side of the tail's corners."""
         return 0.012 * self.chord / self.refinement
+
+    @property
+    def columns(self) -> tuple[int, int, int]:
+        """Those of `Walls.columns` at this refinement."""
+        ahead, along, behind = (cells(count, self.refinement) for count in self.walls.columns)
+        return ahead, along, behind
 
     @cached_property
     def layers(self) -> Array:

@@ -1,6 +1,6 @@
-"""The block of cells round a fin, in its rudder's frame.
+"""The block of cells round a fin, in its own frame.
 
-Its columns run from the rudder's inner face to the fin's tip: some ahead of the fin, some along its chord
+Its columns run from the rudder's face to the fin's tip: some ahead of the fin, some along its chord
 and the rest behind it. The level at shaft height is slit along the chord into the fin's two faces.
 """
 
@@ -11,10 +11,9 @@ import numpy as np
 
 from finwake.cases.mesh.blade import INBOARD, Blade
 from finwake.cases.mesh.slit import bend, chord_fractions, faces, opening, slit_ahead, thickening
-from finwake.cases.mesh.spacing import cells, evened, fade, graded
+from finwake.cases.mesh.spacing import evened, fade, graded
 from finwake.errors import FinwakeError
-from finwake.geometry import TwinRudders
-from finwake.geometry.assembly import Side
+from finwake.geometry.assembly import Assembly, Side
 from finwake.geometry.flap import lengths
 from finwake.geometry.section import Array
 
@@ -24,11 +23,6 @@ FIRST_LEVEL = 1e-4
 
 class MeshError(FinwakeError):
     """A design cannot be meshed."""
-
-
-def columns(refinement: float) -> tuple[int, int, int]:
-    """Cells from the rudder's nose to the fin, along the fin, and from there to the rudder's tail."""
-    return cells(13, refinement), cells(23, refinement), cells(13, refinement)
 
 
 @dataclass(frozen=True)
@@ -41,23 +35,26 @@ class FinBlock:
         Nominal heights at the fin and far from it, with -0.0 and 0.0 for the two faces of the slit.
     """
 
-    assembly: TwinRudders
+    assembly: Assembly
     side: Side
     blade: Blade
     levels: Array
     open_levels: Array
 
     @cached_property
+    def span(self) -> float:
+        """The fin's."""
+        return self.assembly.fin_of(self.side).span
+
+    @cached_property
     def _ends(self) -> Array:
         """The (x, z) loops of root and tip, closed at the tail."""
-        ends = np.array(
-            [self.assembly.fin_outline(self.side, at)[:, ::2] for at in (0, self.assembly.fin.span)]
-        )
+        ends = np.array([self.assembly.fin_outline(self.side, at)[:, ::2] for at in (0, self.span)])
         ends[:, [0, -1]] = ends[:, [0, -1]].mean(axis=1, keepdims=True)
         return ends
 
     def _between(self, station: Array | float, root: Array, tip: Array) -> Array:
-        return root + (tip - root) * station / self.assembly.fin.span
+        return root + (tip - root) * station / self.span
 
     def _leading_edge(self, station: Array | float) -> Array:
         return self._between(station, *self._ends[..., 0].min(axis=1))
@@ -72,7 +69,7 @@ class FinBlock:
         places, heights = [], []
         for layer in blade.layers:
             curve = blade.point(INBOARD, slit, layer)
-            if -curve[:, 1].min() > 0.9 * self.assembly.fin.span:
+            if -curve[:, 1].min() > 0.9 * self.span:
                 raise MeshError("the fin hardly stands out of the rudder's wall layers")
             along = lengths(curve)
             place, z = self._row(curve, along, 4 * blade.nose_cell, blade.tail_cell)
@@ -82,7 +79,7 @@ class FinBlock:
 
     def tip_row(self) -> Array:
         """(column, level, xyz) in line with the tip."""
-        blade, span = self.blade, self.assembly.fin.span
+        blade, span = self.blade, self.span
         nose = float(self._leading_edge(span))
         start = min(blade.nose[0] - 0.03 * blade.chord, nose - 0.12 * blade.chord)
         end = max(blade.nose[0] + blade.chord, nose + float(self._chord(span)) + 0.2 * blade.chord)
@@ -94,7 +91,7 @@ class FinBlock:
 
     def _row(self, curve: Array, along: Array, first: float, last: float) -> tuple[Array, Array]:
         """Distance along ``curve``, and z, by (column, level). ``first`` and ``last`` are cell lengths."""
-        count_ahead, count, count_behind = columns(self.blade.refinement)
+        count_ahead, count, count_behind = self.blade.columns
         station = -curve[:, 1]
         fraction = (curve[:, 0] - self._leading_edge(station)) / self._chord(station)
         crossing = np.flatnonzero(fraction < 0)

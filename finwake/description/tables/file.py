@@ -12,6 +12,7 @@ from finwake.description.tables.service import (
     LegTable,
     ManoeuvringTable,
     OperatingTable,
+    PricesTable,
     SteeringTable,
     StrengthTable,
 )
@@ -55,6 +56,7 @@ class ShipTables(SearchTables):
 
     engine: EngineTable = EngineTable()
     profile: dict[str, LegTable] = Field(default_factory=dict)
+    prices: PricesTable | None = None
     operating: dict[str, OperatingTable] = Field(default_factory=dict)
     waves: WavesTable | None = None
     manoeuvring: ManoeuvringTable = ManoeuvringTable()
@@ -73,6 +75,10 @@ class ShipTables(SearchTables):
             )
         if (days := sum(leg.days for leg in self.profile.values())) > _DAYS_A_YEAR:
             raise KeyFault("profile", f"has {days:g} days; give the days of one year")
+        if self.rudder.twist is not None and not (self.fin and self.fin.has_shape):
+            raise KeyFault("rudder.twist", "is designed together with fins; add their shape under [fin]")
+        if self.prices and not self.profile:
+            raise KeyFault("prices", "need the days at sea; add a [profile], as in service = { days = 250 }")
         return self
 
     @model_validator(mode="after")

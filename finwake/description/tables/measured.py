@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, create_model, model_validator
 
 from finwake.description.tables.stern import Term
-from finwake.description.values import Celsius, Distance, Force, varying, within
+from finwake.description.values import Celsius, Distance, varying, within
 from finwake.errors import KeyFault
 from finwake.io.toml import Table
 from finwake.ship.manoeuvring.fitting import TERMS
@@ -16,7 +16,7 @@ _Allowance = Annotated[float, within("ratio", -0.005, 0.005)]
 class ResistanceTable(Table):
     """The ship's resistance: one ``value`` at the service speed, a ``table``, or results of `finwake tow`."""
 
-    value: Force | None = None
+    value: Annotated[float, varying("force", -1e9, 1e9)] | None = None
     table: str | None = None
     tow: (
         Annotated[

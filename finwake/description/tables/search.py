@@ -122,6 +122,7 @@ class SearchTable(Table):
     confirm: Literal["coarse", "medium", "fine"] | None = None
     stop_share: Annotated[float, within("ratio", 0, 1)] = 0.1
     keep_fields: bool = False
+    helm: Annotated[float, within("angle", 2, 35)] = 15.0
     angles: Helms | None = None
     steering: str | None = None
 

@@ -7,6 +7,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, model_validator
 
 from finwake.description.values import Share
+from finwake.empirical.fishtail import Gains, fishtail_gains
 from finwake.errors import InputError, KeyFault
 from finwake.geometry.section import Section, fishtail, naca
 from finwake.io.toml import Table
@@ -31,6 +32,14 @@ class SectionTable(Table):
         elif others := sorted(self.model_fields_set - {"file"}):
             raise KeyFault(others[0], "does not go with a file; remove one of them")
         return self
+
+    @property
+    def gains(self) -> Gains:
+        """What a fishtail's tail does for its lift; nothing for any other section."""
+        if not self.thickness:
+            return Gains()
+        section = build_section(self)
+        return fishtail_gains(self.thickness, (section.upper[-1, 1] - section.lower[-1, 1]) / self.thickness)
 
 
 @lru_cache(maxsize=32)

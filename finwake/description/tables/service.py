@@ -1,4 +1,4 @@
-"""The ship in service: [engine], [profile], [operating], [clearance], [strength] and the manoeuvres."""
+"""The ship in service: its engine, profile, prices, operating points, clearance, strength and manoeuvres."""
 
 import math
 from typing import Annotated, Any, Literal, Self
@@ -63,9 +63,23 @@ class EngineTable(Table):
         """Whether its power is given, either way."""
         return bool(self.power or self.share_of_parent)
 
+    @property
+    def tonnes_of_co2(self) -> float:
+        """From a tonne of its fuel."""
+        return CARBON_FACTORS[self.fuel] if self.carbon_factor is None else self.carbon_factor
+
     def needed(self, delivered: float) -> float:
         """The brake power with the sea margin, from the power delivered in calm water."""
         return delivered * (1 + self.sea_margin) / self.shaft_efficiency
+
+
+class PricesTable(Table):
+    """Of a tonne of fuel, of a tonne of CO2, and of the fins as fitted, all in one ``currency``."""
+
+    fuel: Annotated[float, within("ratio", 1e-6, 1e12)]
+    carbon: Annotated[float, within("ratio", 0, 1e12)] = 0.0
+    retrofit: Annotated[float, within("ratio", 1e-6, 1e15)] | None = None
+    currency: Annotated[str, Field(max_length=12)] = ""
 
 
 class LegTable(Table):
@@ -97,7 +111,7 @@ class OperatingTable(Table):
 
 
 class ClearanceTable(Table):
-    """The gap to keep, and how far each trailing edge swings. The minimum defaults to 1 % of the chord."""
+    """The gap to keep, by default 1 % of the chord, and how far the trailing edge of each twin swings."""
 
     minimum: Annotated[float, within("length", 0, 5)] | None = None
     outboard: Annotated[float, within("angle", 0, 180)] = 105.0

@@ -34,8 +34,14 @@ FIN_UNITS = {
     "twist": "deg",
     "camber": "",
     "thickness": "",
+    "port_span": "m",
+    "starboard_span": "m",
 }
-_OPTIONAL = ("twist", "camber", "thickness")
+SPANS = ("port_span", "starboard_span")
+#: The name of ``rudder.twist`` beside the fins' own quantities.
+TWIST = "rudder_twist"
+DEVICE_UNITS = FIN_UNITS | {TWIST: "deg"}
+_OPTIONAL = ("twist", "camber", "thickness", *SPANS)
 _OF_CHORD = 'give a share of the chord, as in 0.12 or "12 %"'
 POINT_KEYS = ("revolutions", "kt", "kq")
 ANY_STOCK = Range(0.3, 0.05, 0.7)
@@ -168,6 +174,7 @@ class RudderTable(Table):
     aspect_ratio: Annotated[float, varying("ratio", 0.2, 6)] | None = None
     stock: Annotated[float, PlainValidator(_stock)] = ANY_STOCK
     end_plates: EndPlatesTable | None = None
+    twist: Annotated[float, varying("angle", -10, 25)] | None = None
 
     spacing: Annotated[float, varying("length", 1e-4, 100)] = 0.0
     toe: Annotated[float, varying("angle", -20, 20)] = 0.0
@@ -250,6 +257,8 @@ class FinTable(Table):
     port_angle: Annotated[float, varying("angle", -35, 35)] = 0.0
     starboard_angle: Annotated[float, varying("angle", -35, 35)] = 0.0
     span: Annotated[float, varying("length", 1e-3, 20)] = 0.0
+    port_span: Annotated[float, varying("length", 1e-3, 20)] | None = None
+    starboard_span: Annotated[float, varying("length", 1e-3, 20)] | None = None
     root_chord: Annotated[float, varying("length", 1e-3, 20)] = 0.0
     twist: Annotated[float, varying("angle", -25, 25)] | None = None
     camber: Annotated[float, varying("ratio", 0, 0.09, _OF_CHORD)] | None = None
@@ -268,16 +277,24 @@ class FinTable(Table):
     def _has_a_shape_or_an_effect(self) -> Self:
         gains, measured = ("gain", "thrust_share", "study"), (*FACTORS, "resistance_ratio")
         if self.given(*FIN_UNITS, "section", "polar", "setback") or not self.given():
-            self.require(*(name for name in FIN_UNITS if name not in _OPTIONAL), why="add it under [fin]")
+            optional = (*_OPTIONAL, *["span"] * bool(self.port_span and self.starboard_span))
+            self.require(*(name for name in FIN_UNITS if name not in optional), why="add it under [fin]")
+        if self.span and self.port_span and self.starboard_span:
+            raise KeyFault("span", "is not used, as each fin has its own; remove it")
         for key in self.given("camber", "thickness") if self.polar else ():
             raise KeyFault(key, "changes the section that the polar is of; remove one of the two")
         if self.given(*gains):
             self.at_most_one(*gains, *measured)
-        elif self.given(*measured) or not self.span:
+        elif self.given(*measured) or not self.has_shape:
             why = "give the factors measured with fins, or gain, thrust_share or study"
             self.require(*FACTORS[:2], why=why)
             self.at_most_one("wake_fraction", "wake_change")
         return self
+
+    @property
+    def has_shape(self) -> bool:
+        """Whether it describes the fins, and not only what they do."""
+        return bool(self.root_chord)
 
 
 class PodTable(Table):

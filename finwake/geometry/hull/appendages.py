@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from finwake.geometry.assembly import SIDES, TwinRudders, rotation
+from finwake.geometry.assembly import SIDES, Assembly, rotation
 from finwake.geometry.hull.sewing import winding
 from finwake.geometry.hull.slices import half_breadths
 from finwake.geometry.hull.surface import Disk, Hull
@@ -26,14 +26,14 @@ class Appendages:
     helm
         Degrees, positive with the trailing edge outboard, or to starboard on the centre plane.
     fins
-        The twin rudders again, if they have fins.
+        The rudders again, if they have fins. Behind twin screws, the starboard one.
     """
 
     disk: Disk | None = None
     rudder: Rudder | None = None
     rudder_at: Place = (0.0, 0.0, 0.0)
     helm: float = 0.0
-    fins: TwinRudders | None = None
+    fins: Assembly | None = None
     pod: Pod | None = None
     pod_at: Place = (0.0, 0.0, 0.0)
 
@@ -152,10 +152,10 @@ def _rudder(hull: Hull, parts: Appendages, rudder: Rudder) -> list[Misfit]:
         near = np.linalg.norm((blade - parts.pod_at)[:, 1:], axis=1) < pod.diameter / 2
         if (np.abs(blade[near, 0] - parts.pod_at[0]) < pod.length / 2).any():
             found.append(Misfit("rudder", "the blade cuts the pod; move one of them"))
-    if twins := parts.fins:
-        stations = np.linspace(0, twins.fin.span, 6)
-        fins = np.vstack([twins.to_ship(s, twins.fin_outline(s, at)[::8]) for s in SIDES for at in stations])
-        if place := _buried(hull, fins + np.array([x, 0, z])):
+    if whole := parts.fins:
+        stations = [(side, at) for side in SIDES for at in np.linspace(0, whole.fin_of(side).span, 6)]
+        fins = np.vstack([whole.to_ship(side, whole.fin_outline(side, at)[::8]) for side, at in stations])
+        if place := _buried(hull, fins + np.array([x, y - whole.stocks[-1], z])):
             found.append(Misfit("fin", f"a fin cuts the hull at {place}; shorten it, or move the rudders"))
     return found
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from finwake.errors import InputError
-from finwake.geometry.assembly import TwinRudders
+from finwake.geometry.assembly import SingleRudder
 from finwake.geometry.fin import Fin
 from finwake.geometry.hull.appendages import Appendages
 from finwake.geometry.hull.patches import faithful, patches, side_net
@@ -66,13 +66,16 @@ def build_hull_solids(hull: Hull, parts: Appendages) -> HullSolids:
     rudders = None
     if parts.rudder:
         x, y, z = parts.rudder_at
-        # One rudder is the starboard one of a bare pair, whose fin is never built.
-        spacing, unused = 2 * (y or 2 * parts.rudder.chord()), Fin(parts.rudder.section, 1, 1, 1, 0, 1)
-        twins = parts.fins or TwinRudders(parts.rudder, spacing, unused, 0, 0, toe=parts.helm)
-        pair, shift = build_solids(twins, fins=bool(parts.fins)), np.array([x, y - spacing / 2, z])
-        kept = (pair.parts % 2 == 1) | bool(y)
-        meshes.append((pair.points + shift, pair.triangles[kept], 1 + pair.parts[kept] // 2))
-        rudders = pair.step, shift, bool(y)
+        unused = Fin(parts.rudder.section, 1, 1, 1, 0, 1)
+        assembly = parts.fins or SingleRudder(parts.rudder, unused, 0, 0, toe=parts.helm)
+        built, shift = (
+            build_solids(assembly, fins=bool(parts.fins)),
+            np.array([x, y - assembly.stocks[-1], z]),
+        )
+        meshes.append((built.points + shift, built.triangles, 1 + built.parts // 2))
+        if mirrored := bool(y) and isinstance(assembly, SingleRudder):
+            meshes.append((meshes[-1][0] * (1, -1, 1), built.triangles[:, ::-1], meshes[-1][2]))
+        rudders = built.step, shift, mirrored
     step, iges, pods = call_isolated("building the hull's CAD files", _build, nets, rudders, parts)
     meshes += pods
     starts = np.cumsum([0, *(len(points) for points, _, _ in meshes)])
@@ -89,14 +92,11 @@ def _build(
     pods = _pods(gmsh, parts.pod, np.array(parts.pod_at)) if parts.pod else []
     with tempfile.TemporaryDirectory(prefix="finwake-") as scratch:
         if rudders:
-            step, shift, both = rudders
+            step, shift, mirrored = rudders
             Path(scratch, "rudders.step").write_bytes(step)
-            blades = sorted(
-                occ.importShapes(f"{scratch}/rudders.step"), key=lambda body: occ.getBoundingBox(*body)[1]
-            )
-            if not both:
-                occ.remove([blades.pop(0)], recursive=True)
-            occ.translate(blades, *shift * MILLIMETRES)
+            occ.translate(blades := occ.importShapes(f"{scratch}/rudders.step"), *shift * MILLIMETRES)
+            if mirrored:
+                occ.mirror(occ.copy(blades), 0, 1, 0, 0)
         for net in nets:
             tags = [occ.addPoint(*point) for point in net.reshape(-1, 3) * MILLIMETRES]
             occ.addBSplineSurface(tags, net.shape[1], degreeU=2, degreeV=min(len(net) - 1, 2))

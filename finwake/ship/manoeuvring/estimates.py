@@ -13,6 +13,7 @@ import numpy as np
 from finwake.empirical import flap
 from finwake.empirical._range import check_range
 from finwake.empirical.bseries import BSeries
+from finwake.empirical.rudder import lift_slope
 from finwake.errors import InputError
 from finwake.ship.manoeuvring.hull import mass_coefficient
 
@@ -139,10 +140,15 @@ def rudder_interaction(ship: Dimensions, wake: float, wake_ratio: float | None =
     }
 
 
-def normal_force_slope(aspect_ratio: float) -> Estimate:
-    """A plain rudder's f_alpha per radian, by Fujii's formula on the geometric aspect ratio."""
+def normal_force_slope(aspect_ratio: float, section: float = 1.0) -> Estimate:
+    """A rudder's f_alpha per radian, by Fujii's formula on the geometric aspect ratio.
+
+    ``section`` is a fishtail's lift slope over a plain section's. All that it adds is in doubt.
+    """
     check_range("Fujii's formula", "aspect ratios", aspect_ratio, 0.5, 3)
-    return around(6.13 * aspect_ratio / (aspect_ratio + 2.25), "Fujii's formula", 0.1)
+    gain, method = lift_slope(aspect_ratio, section) / lift_slope(aspect_ratio), "Fujii's formula"
+    method += ", with a fishtail's gain by CFD of sections" * (section != 1)
+    return around(gain * 6.13 * aspect_ratio / (aspect_ratio + 2.25), method, 0.1 + abs(gain - 1))
 
 
 def flap_effectiveness(ratio: float, gap: float = 0.0) -> Estimate:

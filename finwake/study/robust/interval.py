@@ -71,9 +71,10 @@ def summed(problem: Problem, best: Best) -> Best:
     interval = _interval(best.objective, best.doubts, results)
     ends = [problem.describe(end, None) for end in interval]
     description = problem.describe(best.objective, std)
-    for name in (name for name, value in ends[0].items() if value is not None):
-        low, high = sorted(end[name] or 0.0 for end in ends)
-        description |= {f"{name}_low": low, f"{name}_high": high}
+    for name in ends[0]:
+        # A reading that one end lacks, such as a time to pay back that never comes, has no upper bound.
+        if known := sorted(value for end in ends if (value := end[name]) is not None):
+            description |= {f"{name}_low": known[0], f"{name}_high": known[1] if known[1:] else None}
     best = replace(
         best, std=std, interval=interval, description=description, headline=problem.headline(description)
     )

@@ -31,6 +31,16 @@ def ranged(value: float, interval: tuple[float, float], unit: str = "", sign: st
     return f"{central} ({span(*interval, unit, sign)})"
 
 
+def payback(years: float | None, soonest: float | None = None, latest: float | None = None) -> str:
+    """A time to pay back, with any interval. None is never."""
+    central, first, last = (
+        f"{float(f'{each:.2g}'):g} years" if each else "never" for each in (years, soonest, latest)
+    )
+    return (
+        f"{central} ({first.removesuffix(' years') if latest else first} to {last})" if soonest else central
+    )
+
+
 def setting(variable: Variable, best: Best) -> tuple[str, str]:
     """A variable's best value to a fiftieth of its range or better, and the range that is as good."""
     reach, value = (variable.upper - variable.lower) / 25, best.variables[variable.name]

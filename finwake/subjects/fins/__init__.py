@@ -1,4 +1,4 @@
-"""Energy-saving fins between twin rudders."""
+"""Energy-saving fins, between twin rudders or on either side of one."""
 
 from finwake.description.tables.stern import FIN_UNITS
 from finwake.subjects.fins import commands
@@ -12,9 +12,9 @@ __all__ = ["FINS", "GAIN", "Design", "design_task", "fin_design", "fin_thrust"]
 
 FINS = Subject(
     "fins",
-    needs="fin.span",
-    variables=tuple(f"fin.{name}" for name in FIN_UNITS),
-    search_keys=frozenset({"confirm", "levels", "stop_share", "keep_fields"}),
+    needs="fin.root_chord",
+    variables=("rudder.twist", *(f"fin.{name}" for name in FIN_UNITS)),
+    search_keys=frozenset({"confirm", "levels", "helm", "stop_share", "keep_fields"}),
     task=commands.task,
     sections=commands.sections,
     estimate=commands.estimated,

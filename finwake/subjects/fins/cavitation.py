@@ -11,8 +11,7 @@ from finwake.empirical.lifting import FinForces
 from finwake.empirical.propeller.cavitation import over_vapour, vapour_pressure
 from finwake.empirical.suction import least_pressure_coefficient, swirl_pressure
 from finwake.errors import FinwakeError, KeyFault
-from finwake.geometry import TwinRudders
-from finwake.geometry.assembly import SIDES, Side
+from finwake.geometry.assembly import SIDES, Assembly, Side
 from finwake.subjects.fins.design import Design
 
 LOWEST, MARGIN = "lowest_pressure_Pa", "cavitation_margin_Pa"
@@ -47,7 +46,7 @@ def reserve(design: Design) -> float:
     return over_vapour(design.resolved.shaft_depth, water.density, vapour)
 
 
-def suction(design: Design, assembly: TwinRudders, forces: FinForces) -> Suction:
+def suction(design: Design, assembly: Assembly, forces: FinForces) -> Suction:
     """By the spanwise model. A stalled strip has the suction that it had as it stalled."""
     lowest = []
     for side in SIDES:
@@ -55,7 +54,7 @@ def suction(design: Design, assembly: TwinRudders, forces: FinForces) -> Suction
         attack = np.clip(fin.attack_angle, *forces.polar.stall_angles)
         least = least_pressure_coefficient(assembly.fin.section, attack, fin.lift_coefficient)
         pressure = least * design.water.density * fin.speed**2 / 2
-        pressure += swirl_pressure(design.slipstream, assembly.spacing / 2 - fin.station)
+        pressure += swirl_pressure(design.slipstream, np.abs(assembly.across(side, fin.station)))
         lowest.append((float(pressure.min()), side, float(fin.station[pressure.argmin()])))
     found = min(lowest)
     with suppress(KeyFault):

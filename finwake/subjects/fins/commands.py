@@ -23,6 +23,7 @@ from finwake.subjects.fins.estimate import estimate
 from finwake.subjects.fins.loading import fin_design, with_goals
 from finwake.subjects.fins.operating import OperatingFins
 from finwake.subjects.fins.problem import FinProblem, fin_setup
+from finwake.subjects.fins.winner import in_words
 from finwake.subjects.subject import Answer, Drawing, Rows, Task, Verification, wrote
 
 
@@ -57,6 +58,13 @@ def _figure(value: float, unit: str) -> str:
     return f"{value:.0f} {unit}" if abs(value) >= 100 else f"{value:.3g} {unit}"
 
 
+def _helm_in_words(gap: dict[str, Any], single: bool) -> str:
+    port, starboard = gap["port_helm"], gap["starboard_helm"]
+    if single:
+        return f"{abs(port):.0f} deg of {'port ' if port < 0 else 'starboard ' if port else ''}helm"
+    return f"port helm {port:.0f} deg, starboard helm {starboard:.0f} deg"
+
+
 def _estimate_rows(result: dict[str, Any]) -> Iterator[tuple[str, str]]:
     saving, gap = result["power_saving"], result["clearance"]
     yield "Design", f"{result['name']}, by formulas with no CFD"
@@ -78,9 +86,14 @@ def _estimate_rows(result: dict[str, Any]) -> Iterator[tuple[str, str]]:
         f"at {100 * result['lift_datum']:.0f} % of the span, by {result['sources']['inflow_angle']}",
     )
     yield "Change on rudders", _figure(result["rudder_thrust_change_N"], "N")
+    if result["twist_gain_N"]:
+        yield "Rudder's twist alone", _figure(result["twist_gain_N"], "N")
+    if limit := result["swirl_limit_N"]:
+        yield "Swirl recovered", f"{100 * result['fin_thrust_N'] / limit:.0f} % of {_figure(limit, 'N')}"
+    yield from in_words(result["steering"] or {})
     yield "One-angle method", f"{_figure(result['one_angle_thrust_N'], 'N')}, with no induced drag"
     yield "Bare rudders' drag", f"{_figure(result['rudder_drag_N'], 'N')}, viscous"
-    helm = f"port helm {gap['port_helm']:.0f} deg, starboard helm {gap['starboard_helm']:.0f} deg"
+    helm = _helm_in_words(gap, single=bool(result["steering"]))
     yield "Clearance", f"{_figure(1000 * gap['distance_m'], 'mm')}, {gap['pair']} at {helm}"
     low = result["cavitation"]
     suction = f"{_figure(-low['lowest_pressure_Pa'] / 1000, 'kPa')} of suction on the {low['side']} fin"
@@ -133,18 +146,22 @@ def verification(source: Source, say: Say) -> Verification:
 
 
 def geometry(source: Source, asked: Drawing, say: Say) -> Answer:
-    """Write the twin rudders with their fins, and the propeller, and give their areas and clearance."""
+    """Write the rudders with their fins, and the propeller, and give their areas and clearance."""
     from finwake.report.views import geometry_picture
 
     design, files = _loaded(source), asked.files("rudders", "step", "stl")
-    assembly, limits = design.assembly(), design.clearance
+    assembly, (inboard, outboard), angles = design.assembly(), design.helm_range, asked.helm
+    if design.is_single and angles and angles[0] != angles[1]:
+        raise InputError(f"--helm is for twin rudders; for the one in {source.path} give --angle")
+    if asked.angle is not None:
+        angles = (asked.angle if design.is_single else -asked.angle), asked.angle
     for file in files.values():
         check_format(file)
-    solids = build_solids(assembly, asked.helm, fins=not asked.bare)
-    helm = asked.helm or (assembly.toe, assembly.toe)
-    if not all(-limits.inboard <= angle <= limits.outboard for angle in helm):
+    solids = build_solids(assembly, angles, fins=not asked.bare)
+    helm = angles or (assembly.toe, assembly.toe)
+    if not all(-inboard <= angle <= outboard for angle in helm):
         warnings.warn(
-            f"the helm lies outside the {-limits.inboard:g} to {limits.outboard:g} degrees that the "
+            f"the helm lies outside the {-inboard:g} to {outboard:g} degrees that the "
             "clearance covers, so the solids may overlap",
             stacklevel=1,
         )
@@ -163,10 +180,10 @@ def geometry(source: Source, asked: Drawing, say: Say) -> Answer:
         "clearance": {**asdict(design.least_clearance()), "minimum": design.minimum_clearance},
         "propeller": propeller,
     }
-    return Answer(result, [*_geometry_rows(result), *wrote(files), *rows])
+    return Answer(result, [*_geometry_rows(result, design.is_single), *wrote(files), *rows])
 
 
-def _geometry_rows(result: dict[str, Any]) -> Rows:
+def _geometry_rows(result: dict[str, Any], single: bool) -> Rows:
     areas, gap = result["areas_m2"], result["clearance"]
     fins = areas["wetted"]["fin_port"] + areas["wetted"]["fin_starboard"]
     return [
@@ -177,6 +194,6 @@ def _geometry_rows(result: dict[str, Any]) -> Rows:
         (
             "Least clearance",
             f"{1000 * gap['distance']:.1f} mm ({1000 * gap['minimum']:.1f} asked), {gap['pair']}, "
-            f"at port helm {gap['port_helm']:.0f} and starboard helm {gap['starboard_helm']:.0f} deg",
+            f"at {_helm_in_words(gap, single)}",
         ),
     ]

@@ -10,19 +10,21 @@ import numpy as np
 from pydantic import InstanceOf
 
 from finwake.description.inflow import Turning, disc_of, in_wake
-from finwake.description.shapes import finned, rudder_of
+from finwake.description.shapes import device_values, finned, rudder_of
 from finwake.description.ship import Ship
 from finwake.description.source import Files
 from finwake.description.tables.file import ShipTables
 from finwake.description.tables.ship import ShipTable
-from finwake.description.tables.stern import FIN_UNITS, POINT_KEYS, FinTable
+from finwake.description.tables.stern import DEVICE_UNITS, POINT_KEYS, FinTable
 from finwake.description.values import Range
 from finwake.empirical.slipstream import Slipstream
 from finwake.empirical.wake import Wake
 from finwake.errors import InputError
 from finwake.geometry import Section, TwinRudders
-from finwake.geometry.clearance import Clearance, clearances, fit_margins, least_clearance
+from finwake.geometry.assembly import SIDES, Finned
+from finwake.geometry.clearance import Clearance, clearances, fit_margins
 from finwake.geometry.section import Array
+from finwake.geometry.swing import Surroundings, swing_clearances
 from finwake.io.foils import PolarTable
 from finwake.io.open_water import OpenWater
 from finwake.io.toml import suggest
@@ -30,6 +32,7 @@ from finwake.study.problem import Goals, Objective, Values, Variable
 from finwake.study.store import rounded
 
 GAIN = Objective("net thrust gain", "N")
+_FULL_HELM = 35
 
 
 class Condition(ShipTable):
@@ -50,7 +53,10 @@ class Condition(ShipTable):
 
 @dataclass(frozen=True)
 class Inputs:
-    """The sections, and what the files held when the design was loaded. The survey is in the ship's frame."""
+    """The sections, and what the files held when the design was loaded.
+
+    The survey is in the ship's frame. Only a single rudder has ``surroundings``.
+    """
 
     rudder_section: Section
     fin_section: Section
@@ -58,6 +64,7 @@ class Inputs:
     survey: Wake | None = None
     files: Files = field(default=(), repr=False)
     blades: Turning | None = None
+    surroundings: Surroundings | None = None
 
 
 class OperatingPoint(NamedTuple):
@@ -107,11 +114,10 @@ class Design(ShipTables):
 
     @property
     def variables(self) -> tuple[Variable, ...]:
-        """The fin's quantities that were given as ranges."""
+        """The fins' quantities, and the rudder's twist, that were given as ranges."""
+        given = device_values(self).items()
         return tuple(
-            given.variable(name, unit)
-            for name, unit in FIN_UNITS.items()
-            if isinstance(given := getattr(self.fin, name), Range)
+            value.variable(name, DEVICE_UNITS[name]) for name, value in given if isinstance(value, Range)
         )
 
     @property
@@ -124,6 +130,34 @@ class Design(ShipTables):
         """The flow that the rudders and fins meet."""
         disc = disc_of(self.propeller, self.ship.advance_speed, self.water.density)
         return in_wake(disc, self.wake, self.inputs.survey, self.ship.speed, self.inputs.blades)
+
+    @property
+    def screws(self) -> int:
+        """The number of propellers. Behind each of two stands the mirror image of the other's rudder."""
+        return self.resolved.blades.screws
+
+    @property
+    def thrust(self) -> float:
+        """That of all the propellers."""
+        return self.screws * self.slipstream.thrust
+
+    @property
+    def is_single(self) -> bool:
+        """Whether a rudder stands alone behind its propeller."""
+        return self.screws > 1 or not self.rudder.spacing
+
+    @property
+    def helm_range(self) -> tuple[float, float]:
+        """How far a trailing edge swings inboard and outboard, or if alone to port and to starboard."""
+        usual = float(self.manoeuvring.max_helm or _FULL_HELM)
+        given = self.clearance.given("inboard", "outboard") if self.is_single else dict(self.clearance)
+        return given.get("inboard", usual), given.get("outboard", usual)
+
+    def swirl_limit(self, values: Values | None = None) -> float:
+        """The greatest gain that the flow across the shafts allows these fins, in newtons."""
+        assembly = self.assembly(values)
+        ends = [assembly.across(side, at) for side in SIDES for at in (0, assembly.fin_of(side).span)]
+        return self.screws * self.slipstream.cross_flow_energy(float(np.abs(np.array(ends)).max()))
 
     @property
     def jet_speed(self) -> float:
@@ -142,44 +176,54 @@ class Design(ShipTables):
     def fin_values(self, values: Values | None = None) -> dict[str, float]:
         """The fin's quantities: those of the starting design, replaced by any in ``values``."""
         for name, value in (values or {}).items():
-            if name not in FIN_UNITS:
-                raise InputError(f"a fin has no {name!r}; {suggest(name, list(FIN_UNITS))}")
+            if name not in DEVICE_UNITS:
+                raise InputError(f"a fin has no {name!r}; {suggest(name, list(DEVICE_UNITS))}")
             if not math.isfinite(value):
                 raise InputError(f"a fin's {name} must be a finite number, not {value}")
-        merged = self.fin.given(*FIN_UNITS) | dict(values or {})
+        merged = device_values(self) | dict(values or {})
         return {name: float(value) for name, value in merged.items()}
 
-    def assembly(self, values: Values | None = None) -> TwinRudders:
+    def assembly(self, values: Values | None = None) -> Finned:
         """The rudders and fins, of the starting design except where ``values`` says otherwise."""
         rudder = rudder_of(self.rudder, self.inputs.rudder_section)
-        return finned(self, rudder, self.inputs.fin_section, self.fin_values(values), self.rudder.toe)
+        return finned(
+            self, rudder, self.inputs.fin_section, self.fin_values(values), self.rudder.toe, self.screws
+        )
+
+    def clearances(self, values: Values | None = None) -> list[Clearance]:
+        """The nearest approach of each pair of parts over the whole range of helm."""
+        if isinstance(assembly := self.assembly(values), TwinRudders):
+            return list(clearances(assembly, *self.helm_range))
+        assert self.inputs.surroundings
+        return swing_clearances(assembly, self.inputs.surroundings, *self.helm_range)
 
     def least_clearance(self, values: Values | None = None) -> Clearance:
         """The nearest approach of any two parts over the whole range of helm."""
-        return least_clearance(self.assembly(values), self.clearance.inboard, self.clearance.outboard)
+        return min(self.clearances(values), key=lambda found: found.distance)
 
     def margins(self, values: Values | None = None) -> dict[str, float]:
         """The geometric constraints by name, in metres. A design is legal when none is negative.
 
-        ``clearance`` is the fins' gap beyond the minimum. The rudders' own gap is checked on loading, and
-        with it this keeps each fin clear of the other rudder. For the rest see `fit_margins`.
+        ``clearance`` is the fins' least gap beyond the minimum. Twin rudders' own gap is checked on loading,
+        and with it this keeps each fin clear of the other rudder. For the rest see `fit_margins`.
         """
-        assembly = self.assembly(values)
-        _, fins = clearances(assembly, self.clearance.inboard, self.clearance.outboard)
-        return {"clearance": fins.distance - self.minimum_clearance, **fit_margins(assembly)}
+        gaps = [found.distance for found in self.clearances(values)[0 if self.is_single else 1 :]]
+        return {"clearance": min(gaps) - self.minimum_clearance, **fit_margins(self.assembly(values))}
 
     def fingerprint(self) -> dict[str, object]:
         """Every resolved setting that a CFD result depends on, but for the variables and mesh level."""
         assembly, varied = self.assembly(), self.start
         rudder, plates = assembly.rudder, assembly.rudder.end_plates
         sizes = ("height", "top_chord", "bottom_chord", "stock", "shaft_height")
+        alone = {"offset": assembly.stocks[0], "screws": self.screws}
         tables: dict[str, dict[str, Any]] = {
             "ship": {"speed": self.ship.speed, "advance_speed": self.ship.advance_speed},
             "water": asdict(self.water.properties),
             "propeller": self.propeller.model_dump(include={"diameter", "hand", *POINT_KEYS, "hub_ratio"}),
             "wake": self.wake.model_dump(exclude={"survey"}),
             "rudder": {name: getattr(rudder, name) for name in sizes}
-            | {"section": _label(rudder.section), "spacing": assembly.spacing, "toe": assembly.toe},
+            | {"section": _label(rudder.section), "toe": assembly.toe}
+            | ({"spacing": assembly.spacing} if isinstance(assembly, TwinRudders) else alone),
             "rudder.end_plates": asdict(plates) if plates else {},
             "fin": {name: value for name, value in self.fin_values().items() if name not in varied}
             | {"section": _label(self.inputs.fin_section), "setback": assembly.fin.setback},

@@ -1,7 +1,7 @@
 """What the cheap models say of a design, with no solver."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -11,23 +11,24 @@ from finwake.empirical._range import check_range
 from finwake.empirical.lifting import FinForces, FinLoading, fin_forces
 from finwake.empirical.polar import Polar, section_polar
 from finwake.empirical.power import PowerSaving
-from finwake.geometry import TwinRudders
-from finwake.geometry.assembly import SIDES, Side
+from finwake.geometry.assembly import SIDES, Assembly, Side, SingleRudder
 from finwake.geometry.clearance import Clearance
 from finwake.study.problem import Values
 from finwake.subjects.fins.cavitation import LEFT_OUT, SOURCE, Suction, suction
 from finwake.subjects.fins.design import Design
 from finwake.subjects.fins.saving import Saving, fin_saving
 from finwake.subjects.fins.scantlings import Scantlings, assess_scantlings
+from finwake.subjects.fins.steering import TOWARDS, at_helm, with_worst
 
 _SOURCES = {
     "fin_thrust_N": "formula: lifting lines and rudder lattices in the slipstream, no CFD",
     "one_angle_thrust_N": "formula: Arii (2015) 4-10, two-dimensional section data with no induced drag",
-    "rudder_drag_N": "formula: Arii (2015) 4-5 to 4-8, both rudders; tank values were 1.1 to 2.7 times it",
+    "rudder_drag_N": "formula: Arii (2015) 4-5 to 4-8, all the rudders; tank values were 1.1 to 2.7 times it",
     "suggested_angle": "formula: a line through the four fins of Arii (2015), Table 5-1",
     "scantlings": "formula: Arii (2015) 5.6, with area, arm, panel and modulus estimated from the shape",
     "cavitation": f"{SOURCE}; it leaves out the rudders' thickness, {LEFT_OUT}",
-    "clearance": "geometry: plan view, every combination of helm",
+    "clearance": "geometry: over the whole range of helm",
+    "steering": "formula: the rudder's vortex lattice, with no stall and no loss at the slipstream's edge",
 }
 
 
@@ -60,11 +61,17 @@ class Estimate:
     lift_datum
         As a share of the span.
     rudder_drag
-        The viscous drag of both bare rudders.
+        The viscous drag of all the bare rudders.
     inflow_source
         Where the inflow angles come from.
     saving
         The parts of ``power_saving``, and how it was found.
+    screws
+        ``forces`` and ``sides`` are of the fins behind one of them, the starboard one of two.
+    swirl_limit
+        The greatest gain that the swirl's energy allows.
+    steering
+        A single rudder's side force and stock torque at helm.
     """
 
     name: str
@@ -81,11 +88,19 @@ class Estimate:
     inflow_source: str
     saving: Saving
     cavitation: Suction
+    screws: int = 1
+    swirl_limit: float = 0.0
+    steering: dict[str, float] = field(default_factory=dict)
 
     @property
     def fin_thrust(self) -> float:
-        """The net gain from both fins: bare-rudder drag minus the drag of rudders with fins."""
-        return self.forces.gain
+        """The net gain from all the fins: the plain rudders' drag minus that of rudders with fins."""
+        return self.screws * self.forces.gain
+
+    @property
+    def twist_gain(self) -> float:
+        """What the rudders' twist would gain without the fins."""
+        return self.screws * self.forces.twist_gain
 
     @property
     def thrust_share(self) -> float:
@@ -94,8 +109,8 @@ class Estimate:
 
     @property
     def one_angle_thrust(self) -> float:
-        """Both fins' thrust by the thesis's method."""
-        return sum(side.one_angle_thrust for side in self.sides.values())
+        """The fins' thrust by the thesis's method."""
+        return self.screws * sum(side.one_angle_thrust for side in self.sides.values())
 
     def as_dict(self) -> dict[str, Any]:
         """Everything, fit for JSON."""
@@ -113,11 +128,15 @@ class Estimate:
                 "assumed_share": self.saving.assumed,
             },
             "breakdown": {
-                "swirl_thrust_N": forces.swirl_thrust,
-                "induced_drag_N": forces.induced_drag,
-                "profile_drag_N": forces.profile_drag,
+                "swirl_thrust_N": self.screws * forces.swirl_thrust,
+                "induced_drag_N": self.screws * forces.induced_drag,
+                "profile_drag_N": self.screws * forces.profile_drag,
             },
-            "rudder_thrust_change_N": forces.gain - sum(fin.total_thrust for fin in forces.fins.values()),
+            "rudder_thrust_change_N": self.screws
+            * (forces.gain - sum(fin.total_thrust for fin in forces.fins.values())),
+            "twist_gain_N": self.twist_gain,
+            "swirl_limit_N": self.swirl_limit,
+            "steering": self.steering or None,
             "one_angle_thrust_N": self.one_angle_thrust,
             "rudder_drag_N": self.rudder_drag,
             "lift_datum": self.lift_datum,
@@ -155,8 +174,8 @@ def _side_dict(side: SideEstimate) -> dict[str, Any]:
 
 
 def fin_thrust(design: Design, values: Values | None = None) -> float:
-    """The net gain from both fins in newtons, by the spanwise model."""
-    return _forces(design, design.assembly(values)).gain
+    """The net gain from all the fins in newtons, by the spanwise model."""
+    return design.screws * _forces(design, design.assembly(values)).gain
 
 
 def power_saving(design: Design, gain_newtons: float) -> PowerSaving:
@@ -183,8 +202,8 @@ def estimate(design: Design, values: Values | None = None) -> Estimate:
         name=design.name,
         values=design.fin_values(values),
         forces=forces,
-        propeller_thrust=design.slipstream.thrust,
-        power_saving=power_saving(design, forces.gain),
+        propeller_thrust=design.thrust,
+        power_saving=power_saving(design, design.screws * forces.gain),
         rudder_drag=_rudder_drag(design, assembly, speed),
         lift_datum=datum,
         sides=sides,
@@ -192,12 +211,23 @@ def estimate(design: Design, values: Values | None = None) -> Estimate:
         clearance=design.least_clearance(values),
         margins=design.margins(values),
         inflow_source=_inflow_source(design),
-        saving=fin_saving(design, forces.gain),
+        saving=fin_saving(design, design.screws * forces.gain),
         cavitation=suction(design, assembly, forces),
+        screws=design.screws,
+        swirl_limit=design.swirl_limit(values),
+        steering=_steering(design, assembly) if isinstance(assembly, SingleRudder) else {},
     )
 
 
-def _forces(design: Design, assembly: TwinRudders) -> FinForces:
+def _steering(design: Design, assembly: SingleRudder) -> dict[str, float]:
+    helm, found = design.search.helm, dict[str, float]()
+    for side in SIDES:
+        forces = _forces(design, replace(assembly, toe=assembly.toe + TOWARDS[side] * helm))
+        found |= at_helm(side, forces.steering, forces.plain_steering)
+    return with_worst(found, helm)
+
+
+def _forces(design: Design, assembly: Assembly) -> FinForces:
     polar = None
     if own := design.inputs.polar:
         source = (
@@ -239,25 +269,27 @@ def _thesis_speed(design: Design) -> float:
     return inflow * arii.slipstream_speed_ratio(propeller.kt, advance_ratio)
 
 
-def _inflow_angle(design: Design, assembly: TwinRudders, side: Side, datum: float) -> float:
-    y = (assembly.spacing / 2 - datum * assembly.fin.span) * (1 if side == "starboard" else -1)
+def _inflow_angle(design: Design, assembly: Assembly, side: Side, datum: float) -> float:
+    y = assembly.across(side, datum * assembly.fin_of(side).span)
     axial, _, vertical = design.slipstream.velocity(y, 0)[0]
     return -math.degrees(math.atan2(vertical, axial))
 
 
-def _one_angle_thrust(
-    assembly: TwinRudders, side: Side, inflow: float, polar: Polar, pressure: float
-) -> float:
-    fin, sign = assembly.fin, assembly.camber_sign(side)
+def _one_angle_thrust(assembly: Assembly, side: Side, inflow: float, polar: Polar, pressure: float) -> float:
+    fin, sign = assembly.fin_of(side), assembly.camber_sign(side)
     force = pressure * arii.exposed_area(fin.span, fin.root_chord, fin.chord(fin.span))
     lift, drag = polar.at(-sign * (inflow + assembly.angle(side, arii.lift_datum(fin.taper) * fin.span)))
     return arii.fin_thrust(force * float(lift), force * float(drag), -sign * inflow)
 
 
-def _rudder_drag(design: Design, assembly: TwinRudders, speed: float) -> float:
+def _rudder_drag(design: Design, assembly: Assembly, speed: float) -> float:
     rudder, water = assembly.rudder, design.water
     flared = design.rudder.section and design.rudder.section.thickness
     factor = arii.fishtail_form_factor(flared) if flared else arii.foil_form_factor(rudder.section.thickness)
-    return 2 * arii.rudder_drag(
-        speed, rudder.area, rudder.area / rudder.height, factor, water.density, water.viscosity
+    return (
+        design.screws
+        * len(assembly.stocks)
+        * arii.rudder_drag(
+            speed, rudder.area, rudder.area / rudder.height, factor, water.density, water.viscosity
+        )
     )

@@ -16,17 +16,18 @@ from finwake.description.tables.file import ShipTables
 from finwake.description.tables.search import LEVELS
 from finwake.description.tables.service import OperatingTable
 from finwake.description.tables.ship import FACTORS, SIZES
-from finwake.description.tables.stern import FIN_UNITS, POINT_KEYS
+from finwake.description.tables.stern import DEVICE_UNITS, POINT_KEYS
 from finwake.description.values import Range
 from finwake.errors import KeyFault, RangeWarning, blaming
-from finwake.geometry.clearance import Clearance, clearances, fit_margins
 from finwake.geometry.hull.hydrostatics import hydrostatics
 from finwake.io.foils import read_polar
 from finwake.io.toml import suggest
 from finwake.study.problem import Variable
 from finwake.subjects.fins.cavitation import LOWEST, MARGIN, reserve
 from finwake.subjects.fins.design import GAIN, Condition, Design, Inputs, OperatingPoint
+from finwake.subjects.fins.fit import check_clearance, check_fit, surroundings
 from finwake.subjects.fins.separation import SEPARATIONS
+from finwake.subjects.fins.steering import STEERING
 
 #: What may be limited or traded, with its unit.
 FIN_OUTPUTS = {
@@ -38,6 +39,7 @@ FIN_OUTPUTS = {
     "port_fin_thrust_N": "N",
     "starboard_fin_thrust_N": "N",
     **dict.fromkeys(SEPARATIONS, ""),
+    **STEERING,
 }
 POINT_OUTPUTS = {"gain_N": "N", "root_bending_Nm": "Nm", LOWEST: "Pa", MARGIN: "Pa"} | dict.fromkeys(
     SEPARATIONS, ""
@@ -45,7 +47,7 @@ POINT_OUTPUTS = {"gain_N": "N", "root_bending_Nm": "Nm", LOWEST: "Pa", MARGIN: "
 
 
 def load_design(path: str | Path) -> Design:
-    """Read and check the fins between a ship's twin rudders.
+    """Read and check the fins on a ship's rudders.
 
     Raises
     ------
@@ -63,19 +65,22 @@ def fin_design(ship: Ship) -> Design:
     file, folder = ship.file, ship.source.folder
     ship.source.require("fin", "twin-rudder-fin")
     assert file.fin
-    needs = (("fin", "span"), ("propeller", "hand"), ("rudder", "stock"), ("rudder", "spacing"))
+    needs = (("propeller", "hand"), ("rudder", "stock"))
+    if not file.fin.has_shape:
+        raise KeyFault("fin.span", "missing; give the shape of the fins under [fin]")
     for table, key in needs:
         if not getattr(file, table).given(key):
-            raise KeyFault(f"{table}.{key}", f"missing; fins between twin rudders need it under [{table}]")
+            raise KeyFault(f"{table}.{key}", f"missing; fins need it under [{table}]")
     if isinstance(file.rudder.stock, Range):
         raise KeyFault("rudder.stock", "places the rudders of fins, so give a number")
-    if ship.blades.screws != 1:
-        raise KeyFault("propeller.screws", "fins between twin rudders stand behind one propeller")
+    _check_arrangement(ship)
     with blaming("fin.polar"):
         polar = read_polar(located(folder, file.fin.polar)) if file.fin.polar else None
     sections = rudder_section(file.rudder, folder), named_section("fin.section", file.fin.section, folder)
     design = resolved(ship, Inputs(*sections, polar, files=ship.files))
-    for check in (_check_depth, _check_walls, _check_fit, _check_clearance):
+    if design.is_single:
+        design = design.changed(inputs=replace(design.inputs, surroundings=surroundings(ship, sections[0])))
+    for check in (_check_depth, _check_walls, check_fit, check_clearance):
         check(design)
     total = sum(table.weight for table in file.operating.values())
     points = [
@@ -165,11 +170,14 @@ def with_goals(design: Design) -> Design:
         f"{point.name}_{name}": unit for point in design.points for name, unit in POINT_OUTPUTS.items()
     }
     fixed = [
-        Variable(name, value, value, value, FIN_UNITS[name])
+        Variable(name, value, value, value, DEVICE_UNITS[name])
         for name, value in design.fin_values().items()
         if name not in design.start
     ]
     goals = read_goals(design, design.path.parent, design.variables, GAIN, outputs, fixed)
+    for name in (name for name in goals.outputs if name in STEERING and not design.is_single):
+        key = f"limits.{name}" if name in design.limits else "second_objective"
+        raise KeyFault(key, "is found only for a rudder that stands alone behind its propeller; remove it")
     if any(name.endswith(MARGIN) for name in goals.outputs):
         try:
             for point in design.operating_points:
@@ -177,6 +185,29 @@ def with_goals(design: Design) -> Design:
         except KeyFault as fault:
             raise KeyFault(fault.key, f"{fault}. {MARGIN} needs it") from None
     return design.changed(goals=goals)
+
+
+def _check_arrangement(ship: Ship) -> None:
+    rudder, propeller, screws = ship.file.rudder, ship.file.propeller, ship.blades.screws
+    if screws > 2:
+        raise KeyFault("propeller.screws", "fins are designed behind one propeller, or behind each of two")
+    if ship.file.flap or ship.file.pod.given():
+        part = "flap" if ship.file.flap else "pod"
+        warnings.warn(f"the fins are designed without the {part}", RangeWarning, stacklevel=2)
+    if screws == 2 and not rudder.spacing:
+        raise KeyFault("rudder.spacing", "missing; with twin screws, fins need a rudder behind each of them")
+    if (
+        screws == 2
+        and abs(off := rudder.spacing / 2 - (propeller.y or rudder.spacing / 2))
+        > ship.blades.table.diameter / 4
+    ):
+        raise KeyFault(
+            "rudder.spacing",
+            f"puts each rudder {abs(off):.3g} m to one side of its shaft; give the distance between the "
+            "two stocks",
+        )
+    if rudder.toe and not rudder.spacing:
+        raise KeyFault("rudder.toe", "is for a pair of rudders; give their spacing, or remove it")
 
 
 def _check_depth(design: Design) -> None:
@@ -197,58 +228,3 @@ def _check_walls(design: Design) -> None:
             f"the walls can be resolved up to a Reynolds number of {RESOLVED_REYNOLDS:.0e} on the rudder, "
             f"and this one's is {reynolds:.1e}; leave out resolve_walls and the transition model",
         )
-
-
-def _check_fit(design: Design) -> None:
-    assembly = design.assembly()
-    if assembly.fin.setback < (least := 0.01 * assembly.rudder.chord()) * (1 - 1e-9):
-        raise KeyFault("fin.setback", f"must be at least 1 % of the rudder's chord, {least:.4g} m")
-    faults = {
-        "stand_out": (
-            "fin.span",
-            "barely leaves its rudder; lengthen the span, taken from the centre plane,",
-        ),
-        "trailing_edge": ("fin.root_chord", "runs past 92 % of the rudder's chord; shorten the root chord"),
-        "height": (
-            "rudder.shaft_height",
-            "reaches past an end of its rudder; move the shaft towards mid-height",
-        ),
-    }
-    for name, margin in fit_margins(assembly).items():
-        if margin < 0:
-            key, fault = faults[name]
-            raise KeyFault(key, f"the starting fin {fault} by more than {-margin:.3g} m")
-
-
-def _check_clearance(design: Design) -> None:
-    helm, minimum = design.clearance, design.minimum_clearance
-    if not -helm.inboard <= design.rudder.toe <= helm.outboard:
-        raise KeyFault("rudder.toe", "lies outside the range of helm; widen that under [clearance]")
-    rudders, fins = clearances(design.assembly(), helm.inboard, helm.outboard)
-    if rudders.distance < minimum:
-        parts = "end plates" if design.rudder.end_plates else "rudders"
-        wider = design.rudder.spacing + minimum - rudders.distance
-        other = "reduce clearance.inboard" if rudders.port_helm < 0 else "move the stock forward"
-        raise KeyFault(
-            "rudder.spacing",
-            f"even with no fins the {parts} {_approach(rudders, minimum)}; widen the spacing beyond "
-            f"{wider:.4g} m, or {other}",
-        )
-    if fins.distance < minimum:
-        other = "less sweep or taper" if fins.port_helm < 0 else "more sweep"
-        raise KeyFault(
-            "fin", f"the starting fins {_approach(fins, minimum)}; start with a shorter span, or with {other}"
-        )
-
-
-def _approach(found: Clearance, minimum: float) -> str:
-    port, starboard = (
-        f"{abs(helm):.0f} deg {'inboard' if helm < 0 else 'outboard'}"
-        for helm in (found.port_helm, found.starboard_helm)
-    )
-    gap = (
-        f"collide by {-found.distance:.3g} m" if found.distance < 0 else f"pass within {found.distance:.3g} m"
-    )
-    return (
-        f"{gap} at port helm {port} and starboard helm {starboard} (the clearance asked is {minimum:.3g} m)"
-    )

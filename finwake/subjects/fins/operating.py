@@ -5,19 +5,21 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+from finwake.cases.runner import mean_loads
 from finwake.empirical.lifting import root_station
 from finwake.errors import FinwakeError
-from finwake.geometry import TwinRudders
-from finwake.geometry.assembly import SIDES
+from finwake.geometry.assembly import SIDES, Assembly
 from finwake.study.problem import Evaluation, Finished, Job, Values
 from finwake.subjects.fins.cavitation import LOWEST, MARGIN, with_margins
 from finwake.subjects.fins.design import Design, OperatingPoint
 from finwake.subjects.fins.problem import FinProblem
 from finwake.subjects.fins.saving import described
 from finwake.subjects.fins.separation import SEPARATIONS
+from finwake.subjects.fins.steering import HELM, STEERING, is_steering
 
 # The outputs for which the worst point counts. The others are weighted means, as the gain is.
 _WORST = {"root_bending_Nm": max, LOWEST: min, MARGIN: min, "settled": min} | dict.fromkeys(SEPARATIONS, max)
+_WORST |= {name: min if name.startswith("side") else max for name in STEERING}
 _BETWEEN_GROUPS = "+"
 
 
@@ -44,7 +46,9 @@ class OperatingFins(FinProblem):
         return described(self.design, objective, std)
 
     def restated(self, outputs: Mapping[str, float], folder: Path | None) -> dict[str, float]:
-        """With the cavitation margins at the present depth."""
+        """With the cavitation margins at the present depth, and without loads at another helm."""
+        if not math.isclose(outputs.get(HELM, self.design.search.helm), self.design.search.helm):
+            outputs = {name: value for name, value in outputs.items() if not is_steering(name)}
         return with_margins(self.design, outputs, folder if self._reads_pressure else None)
 
     @property
@@ -64,14 +68,14 @@ class OperatingFins(FinProblem):
             results.append(result := self._evaluate_at(at, part))
             if result.objective is None:
                 return Evaluation(None, cause=f"at the operating point {name}, {result.cause}")
-        return _weighted(points, results)
+        return _weighted(points, results, bool(job.inquiry))
 
     def _evaluate_at(self, at: Design, job: Job) -> Evaluation:
         result = FinProblem(at).evaluate(job)
-        if result.objective is None:
+        if result.objective is None or job.inquiry:
             return result
         assembly, outputs = at.assembly(job.values), dict(result.outputs)
-        outputs["fin_area_m2"] = fin_area(assembly)
+        outputs["fin_area_m2"] = at.screws * fin_area(assembly)
         try:
             outputs["root_bending_Nm"] = root_bending(job.folder, assembly, bool(outputs["settled"]))
         except FinwakeError as error:
@@ -87,7 +91,9 @@ def _part_of(run: Finished, name: str, index: int) -> Finished:
     return Finished(run.values, run.folder / name, part, run.model)
 
 
-def _weighted(points: Sequence[OperatingPoint], results: Sequence[Evaluation]) -> Evaluation:
+def _weighted(
+    points: Sequence[OperatingPoint], results: Sequence[Evaluation], inquiry: bool = False
+) -> Evaluation:
     weights = [point.weight for point in points]
 
     def combined(key: str, values: Sequence[float]) -> float:
@@ -100,25 +106,21 @@ def _weighted(points: Sequence[OperatingPoint], results: Sequence[Evaluation]) -
     outputs = {key: combined(key, [result.outputs[key] for result in results]) for key in results[0].outputs}
     gains = [result.objective or 0.0 for result in results]
     for point, result, gain in zip(points, results, gains, strict=True):
-        own = {"gain_N": gain} | {key: value for key, value in result.outputs.items() if key in _WORST}
+        own = {key: value for key, value in result.outputs.items() if key in _WORST.keys() - STEERING}
+        own |= {} if inquiry else {"gain_N": gain}
         outputs |= {f"{point.name}_{key}": value for key, value in own.items()}
     std = math.hypot(*(weight * result.std for weight, result in zip(weights, results, strict=True)))
     return Evaluation(combined("gain", gains), outputs, std, _BETWEEN_GROUPS.join(r.group for r in results))
 
 
-def fin_area(assembly: TwinRudders) -> float:
+def fin_area(assembly: Assembly) -> float:
     """The plan area of both fins outside their rudders."""
-    fin, face = assembly.fin, root_station(assembly.rudder)
-    return float((fin.span - face) * (fin.chord(face) + fin.chord(fin.span)))
+    face, fins = root_station(assembly.rudder), map(assembly.fin_of, SIDES)
+    return float(sum((fin.span - face) * (fin.chord(face) + fin.chord(fin.span)) / 2 for fin in fins))
 
 
-def root_bending(case: Path, assembly: TwinRudders, settled: bool) -> float:
+def root_bending(case: Path, assembly: Assembly, settled: bool) -> float:
     """The greater of the two fins' moments about a fore-and-aft line where the fin leaves its rudder."""
-    from finwake.postproc.forces import read_forces
-
-    root, moments = assembly.spacing / 2 - root_station(assembly.rudder), []
-    for side, y in zip(SIDES, (-root, root), strict=True):
-        loads = read_forces(case / "postProcessing" / f"fin_{side}")
-        loads = loads.iloc[-1 if settled else -len(loads) // 3 :]
-        moments.append(abs(float((loads["Mx"] - y * loads["Fz"]).mean())))
-    return max(moments)
+    loads = {side: mean_loads(case, f"fin_{side}", settled) for side in SIDES}
+    root = root_station(assembly.rudder)
+    return max(abs(float(own["Mx"] - assembly.across(side, root) * own["Fz"])) for side, own in loads.items())

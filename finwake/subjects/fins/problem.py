@@ -1,19 +1,22 @@
-"""The fins between twin rudders as a problem for the search."""
+"""The fins on a ship's rudders as a problem for the search."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from finwake.cases.fins import REVISION
 from finwake.cases.openfoam import find_openfoam
 from finwake.description.tables.search import LEVELS
+from finwake.description.tables.stern import TWIST
 from finwake.errors import FinwakeError
+from finwake.geometry.assembly import SIDES
 from finwake.study.problem import MESH_ERROR, Assumption, Evaluation, Job, Problem, Values
-from finwake.study.robust.wording import ranged
 from finwake.subjects.fins.assumptions import assumed_inflow
 from finwake.subjects.fins.design import GAIN, Design
 from finwake.subjects.fins.estimate import fin_thrust
-from finwake.subjects.fins.run import FinRun, fin_setup
+from finwake.subjects.fins.run import TWIST_ALONE, FinRun, fin_setup, helm_inquiry
 from finwake.subjects.fins.saving import described
+from finwake.subjects.fins.steering import STEERING
+from finwake.subjects.fins.winner import figures, in_words, power_in_words
 
 __all__ = ["FinProblem", "fin_setup"]
 
@@ -26,7 +29,7 @@ _ONE_MODEL = (
 
 @dataclass(frozen=True)
 class FinProblem(Problem):
-    """Maximise the net thrust gain: the bare rudders' drag minus that of rudders with fins."""
+    """Maximise the net thrust gain: the plain rudders' drag minus that of rudders with fins."""
 
     design: Design
 
@@ -80,15 +83,25 @@ class FinProblem(Problem):
 
     def headline(self, description: Mapping[str, float | None]) -> tuple[str, str]:
         """The power saved."""
-        share, kilowatts = (
-            [scale * (description[f"power_saving_{name}{end}"] or 0.0) for end in ("", "_low", "_high")]
-            for name, scale in (("share", 100), ("kW", 1))
-        )
-        both = (
-            ranged(share[0], (share[1], share[2]), "%"),
-            ranged(kilowatts[0], (kilowatts[1], kilowatts[2]), "kW"),
-        )
-        return "power saved", " or ".join(both[: 1 + (abs(kilowatts[0]) >= 1)])
+        return "power saved", power_in_words(description)
+
+    def inquiries(self, values: Values, outputs: Mapping[str, float]) -> list[str]:
+        """A single rudder's loads at helm, unless a limit has asked for them, and its twist's own gain."""
+        design = self.design
+        helms = [
+            helm_inquiry(side, design) for side in SIDES if design.is_single and not STEERING.keys() & outputs
+        ]
+        return helms + [TWIST_ALONE] * bool(design.fin_values(values).get(TWIST))
+
+    def conclude(
+        self, values: Values, outputs: Mapping[str, float], answer: Sequence[float] = ()
+    ) -> tuple[dict[str, float], list[str]]:
+        """The share of the swirl recovered, each operating point's saving, and a single rudder's steering."""
+        return figures(self.design, values, outputs, answer), []
+
+    def summary(self, description: Mapping[str, float | None]) -> list[tuple[str, str]]:
+        """The year's savings, and the chief of those figures."""
+        return in_words(description)
 
     def evaluate(self, job: Job) -> Evaluation:
         """Deform a parent mesh to the design, and run it from the nearest finished solution."""

@@ -1,33 +1,32 @@
-"""The sections of a study of fins between twin rudders."""
+"""The sections of a study of fins."""
 
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-from matplotlib.axes import Axes
-from matplotlib.colors import TwoSlopeNorm
 from matplotlib.patches import Circle
 
 from finwake.geometry import TwinRudders
-from finwake.geometry.assembly import SIDES
-from finwake.geometry.clearance import Clearance, ClearanceMap, clearance_map, clearances, fin_plan
+from finwake.geometry.assembly import SIDES, Finned
 from finwake.geometry.export import export_solids
 from finwake.geometry.solids import build_solids
 from finwake.report import search
 from finwake.report.interval import doubt_sections
 from finwake.report.page import Headline, Section, Table, number
 from finwake.report.study import FILES, attempt, plain_sections, search_sections
-from finwake.report.style import BLUE, GREY, INK, ORANGE, RED, STEEL, canvas, png
+from finwake.report.style import BLUE, GREY, INK, ORANGE, canvas, png
 from finwake.report.views import geometry_picture, pressure_picture
 from finwake.study.records import Best, Run
 from finwake.study.result import Study
 from finwake.study.robust.wording import rounded, span
-from finwake.subjects.fins import saving
+from finwake.subjects.fins import saving, winner_report
 from finwake.subjects.fins.cavitation import LEFT_OUT, LOWEST, MARGIN, SOURCE, with_margins
+from finwake.subjects.fins.clearance_report import clearance, verdict
 from finwake.subjects.fins.design import Design, OperatingPoint
 from finwake.subjects.fins.estimate import estimate
 from finwake.subjects.fins.separation import FIN
 from finwake.subjects.fins.separation_report import separation_section
+from finwake.subjects.fins.steering import HELM
 
 
 def study_sections(study: Study, design: Design) -> list[Section]:
@@ -47,10 +46,17 @@ def study_sections(study: Study, design: Design) -> list[Section]:
         alerts.append("The interval reaches below zero: these fins may add drag.")
     alerts += [note for note in study.notes if note.startswith("Warning:")]
     measured = study.best_run and FIN in study.best_run.outputs
-    text = "The gain is the drag of the bare rudders minus that of the rudders with both fins."
+    text = "The gain is the drag of the plain rudders minus that with the fins and any twist."
+    text += " It is that of both propellers; the pictures show the starboard one's." * (design.screws > 1)
+    # A search that is under way, or one of an earlier finwake, lacks these figures.
+    found, concluded = best.description, "swirl_limit_N" in best.description
+    in_service = concluded and (design.profile or design.points)
     return [
         replace(answer, alerts=alerts, text=text),
+        *([attempt("In service", lambda: winner_report.service(design, best))] if in_service else []),
         *doubt_sections(study),
+        *([winner_report.origin(best)] if "swirl_recovered_share" in found else []),
+        *([winner_report.steering(best)] if HELM in found else []),
         attempt("Geometry", lambda: geometry(assembly, study.folder / FILES["step"])),
         *([attempt("Surface pressure", lambda: pressure(design, best, case))] if case else []),
         *(
@@ -70,7 +76,7 @@ def study_sections(study: Study, design: Design) -> list[Section]:
 def readings(design: Design, best: Best) -> list[Headline]:
     """The gain as a share of thrust and as power saved."""
     found, points = saving.readings(design, best.objective), design.operating_points
-    thrust = sum(point.weight * point.design.slipstream.thrust for point in points)
+    thrust = sum(point.weight * point.design.thrust for point in points)
     kilowatts = number(float(f"{found['power_saving_kW']:.2g}"))
     basis, assumed = "the thrust at the propeller's operating point", ""
     if design.points:
@@ -106,7 +112,7 @@ def readings(design: Design, best: Best) -> list[Headline]:
 
 def _method(design: Design, thrust_share: float) -> str:
     at = _shown(design)[0].design
-    return saving.fin_saving(at, thrust_share * at.slipstream.thrust).method
+    return saving.fin_saving(at, thrust_share * at.thrust).method
 
 
 def _shown(design: Design) -> tuple[OperatingPoint, str]:
@@ -115,17 +121,25 @@ def _shown(design: Design) -> tuple[OperatingPoint, str]:
     return point, f" This is the operating point {point.name}; no other weighs more." if point.name else ""
 
 
-def geometry(assembly: TwinRudders, step: Path) -> Section:
+def geometry(assembly: Finned, step: Path) -> Section:
     """The best design in 3-D. Its solids go to the file ``step``."""
     export_solids(solids := build_solids(assembly), step)
     fin, rudder, wetted = assembly.fin, assembly.rudder, solids.wetted_areas
     twist = f"The tip is twisted by {fin.twist:+.1f}° into the swirl. " * bool(fin.twist)
+    spans = " and ".join(dict.fromkeys(f"{assembly.fin_of(side).span:.3g}" for side in SIDES))
+    if isinstance(assembly, TwinRudders):
+        rudders = f"The rudders ({rudder.section.name}) are {number(rudder.height)} m high, with stocks "
+        rudders += f"{number(assembly.spacing)} m apart."
+    else:
+        nose = f", and its nose is twisted by up to {assembly.twist:.1f}° into the swirl" * bool(
+            assembly.twist
+        )
+        rudders = f"The rudder ({rudder.section.name}) is {number(rudder.height)} m high{nose}."
     text = (
-        f"Each fin ({fin.section.name}) spans {number(fin.span)} m from its rudder's centre plane, with "
+        f"The fins ({fin.section.name}) span {spans} m from their rudder's centre plane, with "
         f"chords of {fin.root_chord:.3g} m there and {fin.chord(fin.span):.3g} m at the tip. {twist}"
         f"The pair's wetted area is {wetted['fin_port'] + wetted['fin_starboard']:.3g} m². "
-        f"The rudders ({rudder.section.name}) are {number(rudder.height)} m high, with stocks "
-        f"{number(assembly.spacing)} m apart. Mounting angles are positive with the trailing edge up. "
+        f"{rudders} Mounting angles are positive with the trailing edge up. "
         "The file best.step, beside this page, holds these solids."
     )
     return Section("Geometry", text=text, picture=geometry_picture(solids))
@@ -138,7 +152,7 @@ def pressure(design: Design, best: Best, case: Path) -> Section:
         f"From CFD run {best.run}, face by face, relative to the outlet and without the hydrostatic part. "
         "Blue is suction. A fin pulls forward where its suction acts on a surface that faces ahead."
     )
-    picture = pressure_picture(case / point.name, design.water.density)
+    picture = pressure_picture(case / point.name, design.water.density, design.is_single)
     return Section("Surface pressure", text=text + remark, picture=picture)
 
 
@@ -175,12 +189,12 @@ def cavitation(design: Design, best: Best, run: Run | None) -> Section:
     )
 
 
-def slipstream(design: Design, assembly: TwinRudders) -> Section:
+def slipstream(design: Design, assembly: Finned) -> Section:
     """The flow that the rudders meet."""
     point, remark = _shown(design)
     flow, rudder = point.design.slipstream, assembly.rudder
     reach = 1.08 * max(
-        flow.diameter / 2, assembly.spacing / 2 + 0.15 * rudder.chord(), rudder.top, -rudder.bottom
+        flow.diameter / 2, max(assembly.stocks) + 0.15 * rudder.chord(), rudder.top, -rudder.bottom
     )
     y, z = np.meshgrid(*[np.linspace(-reach, reach, 161)] * 2)
     axial, across, up = flow.velocity(y.ravel(), z.ravel()).T.reshape(3, *y.shape)
@@ -197,8 +211,8 @@ def slipstream(design: Design, assembly: TwinRudders) -> Section:
         disc.add_patch(Circle((0, 0), flow.diameter / 2, fill=False, color=GREY, linestyle="--"))
         line.axhline(0, color=GREY, linewidth=0.6)
         line.plot(y[80], np.degrees(np.arctan2(up[80], axial[80])), color=BLUE)
-        for side, sign in zip(SIDES, (-1, 1), strict=True):
-            root, tip = sign * assembly.spacing / 2, sign * (assembly.spacing / 2 - assembly.fin.span)
+        for side in SIDES:
+            root, tip = (float(assembly.across(side, at)) for at in (0, assembly.fin_of(side).span))
             disc.plot([root, tip], [0, 0], color=ORANGE, linewidth=3)
             disc.plot([root, root], [rudder.bottom, rudder.top], color=GREY, linewidth=4)
             line.axvspan(root, tip, color=ORANGE, alpha=0.18, linewidth=0)
@@ -223,71 +237,6 @@ def slipstream(design: Design, assembly: TwinRudders) -> Section:
             f"m/s, {spread}. Arrows show the cross-flow, and the dashed circle is the propeller's disc."
         )
         return Section("Slipstream", text=text + remark, picture=png(figure))
-
-
-def clearance(design: Design, assembly: TwinRudders) -> Section:
-    """The gap at every combination of helm, and the fins' nearest approach."""
-    limits, minimum = design.clearance, design.minimum_clearance
-    rudders, fins = clearances(assembly, limits.inboard, limits.outboard)
-    gaps = clearance_map(assembly, limits.inboard, limits.outboard, step=5)
-    turns = len(gaps.helm) > 1
-    with canvas(3.9) as figure:
-        if turns:
-            _gap_chart(figure.add_subplot(1, 2, 1), gaps, rudders, fins)
-        _plan(figure.add_subplot(1, 2, 2) if turns else figure.add_subplot(), assembly, fins)
-        picture = png(figure)
-    rows = [
-        (
-            f"{found.pair} ({mark} dot)" if turns else found.pair,
-            f"{1000 * found.distance:.1f}",
-            f"{found.port_helm:.0f}",
-            f"{found.starboard_helm:.0f}",
-            _verdict(found.distance >= minimum),
-        )
-        for found, mark in ((fins, "orange"), (rudders, "grey"))
-    ]
-    header = (
-        "Nearest approach",
-        "Gap (mm)",
-        "Port helm (deg)",
-        "Starboard helm (deg)",
-        f"At least {number(1000 * minimum)} mm",
-    )
-    text = (
-        f"From the geometry in plan view, with each helm anywhere from {limits.inboard:g}° inboard to "
-        f"{limits.outboard:g}° outboard. Differences in height are ignored, which errs on the safe side."
-    )
-    return Section("Clearance", text=text, picture=picture, table=Table(header, rows, numeric=(1, 2, 3)))
-
-
-def _gap_chart(chart: Axes, gaps: ClearanceMap, rudders: Clearance, fins: Clearance) -> None:
-    millimetres = 1000 * gaps.distance.T
-    scale = TwoSlopeNorm(0, min(millimetres.min(), -1), max(millimetres.max(), 1))
-    filled = chart.contourf(gaps.helm, gaps.helm, millimetres, 12, cmap="RdBu", norm=scale)
-    chart.figure.colorbar(filled, label="Least gap (mm)", shrink=0.85)
-    for found, colour in ((rudders, GREY), (fins, ORANGE)):
-        helm = found.port_helm, found.starboard_helm
-        chart.plot(*helm, "o", color=colour, markeredgecolor="white", markersize=8, clip_on=False)
-    chart.set(aspect="equal", xlabel="Port helm (deg outboard)", ylabel="Starboard helm (deg outboard)")
-
-
-def _plan(panel: Axes, assembly: TwinRudders, nearest: Clearance) -> None:
-    for side, helm in zip(SIDES, (nearest.port_helm, nearest.starboard_helm), strict=True):
-        for outline, colour in ((fin_plan(assembly, side), ORANGE), (assembly.rudder.outline(), STEEL)):
-            x, y = assembly.to_ship(side, outline, helm).T
-            panel.fill(y, x, facecolor=colour, edgecolor=INK, linewidth=0.6)
-    panel.plot([-assembly.spacing / 2, assembly.spacing / 2], [0, 0], "+", color=RED)
-    panel.invert_yaxis()
-    panel.set_aspect("equal", adjustable="datalim")
-    panel.set(
-        xlabel="To starboard (m)",
-        ylabel="Aft of the stocks (m)",
-        title="The fins at their nearest, from above",
-    )
-
-
-def _verdict(passed: bool) -> str:
-    return "met" if passed else "NOT MET"
 
 
 def scantlings(design: Design, best: Best) -> Section:
@@ -318,7 +267,7 @@ def scantlings(design: Design, best: Best) -> Section:
             "Plate",
             f"{sizes.plate_mm:.3g}",
             "mm",
-            f"at least {sizes.required_plate_mm:.3g} mm: {_verdict(sizes.plating_ok)}",
+            f"at least {sizes.required_plate_mm:.3g} mm: {verdict(sizes.plating_ok)}",
         ),
         ("Webs", f"{sizes.web_mm:.3g}", "mm", ""),
         ("Section modulus at the root", number(sizes.section_modulus_cm3), "cm³", "skin only"),
@@ -326,14 +275,14 @@ def scantlings(design: Design, best: Best) -> Section:
             "Fluctuating root stress",
             f"{sizes.root_stress_MPa:.3g}",
             "MPa",
-            f"at most {sizes.allowed_stress_MPa:.3g} MPa for fatigue: {_verdict(sizes.fatigue_ok)}",
+            f"at most {sizes.allowed_stress_MPa:.3g} MPa for fatigue: {verdict(sizes.fatigue_ok)}",
         ),
     ]
     failing = not (sizes.plating_ok and sizes.fatigue_ok)
     return Section(
         "Scantlings",
         alerts=["The fin fails a strength check. Raise plate_thickness under [strength]."] if failing else [],
-        text="For one fin, by the formulas of Arii (2015), section 5.6. This is a first sizing, "
+        text="For the longer fin, by the formulas of Arii (2015), section 5.6. This is a first sizing, "
         "not a class approval." + (f" It is for the fastest flow, that of {worst}." if worst else ""),
         table=Table(("Quantity", "Value", "Unit", "Basis"), rows, numeric=(1,)),
     )

@@ -1,36 +1,46 @@
 """One CFD run of a design's fins, at one operating point and under one turbulence model."""
 
-import shutil
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Self
+from typing import Literal, Self
 
 import numpy as np
 
-from finwake.cases.fins import FINS, RUDDERS, FinSetup, Parent, fit
-from finwake.cases.mesh.blade import RESOLVED_WALLS, WALLS
+from finwake.cases.fins import FINS, RUDDERS, FinSetup, Parent, drop_bulk, fit
+from finwake.cases.mesh.blade import RESOLVED_WALLS, SINGLE_WALLS, WALLS
 from finwake.cases.openfoam import find_openfoam
 from finwake.cases.quality import Quality
-from finwake.cases.runner import mean_force, mean_y_plus, run_case
+from finwake.cases.runner import mean_force, mean_loads, mean_y_plus, run_case
 from finwake.cases.settling import Stopping, Verdict
 from finwake.cases.shear import read_walls
-from finwake.cases.starts import map_fields, switch_model, warm_start
+from finwake.cases.starts import map_fields, seed_fields, solution, switch_model, warm_start
 from finwake.cases.steady import Flow, write_cold_fields
 from finwake.cases.turbulence import CLOSURES, Model
 from finwake.errors import FinwakeError
-from finwake.geometry import TwinRudders
-from finwake.geometry.assembly import SIDES
+from finwake.geometry.assembly import SIDES, Finned, Side
 from finwake.study.problem import Evaluation, Job
 from finwake.subjects.fins.assumptions import at_end
 from finwake.subjects.fins.bare import Shifts
 from finwake.subjects.fins.cavitation import LOWEST
 from finwake.subjects.fins.design import Design
 from finwake.subjects.fins.separation import separations
+from finwake.subjects.fins.steering import STEERING, TOWARDS, at_helm, with_worst
 
-# What good fins gain, as a share of the propeller's thrust. Tolerances are fractions of this.
-_TYPICAL_GAIN = 0.02
 # The doubt in a learned bare drag that is worth a run, in tolerances.
 _LEARNED_WELL = 3
+# The drag at helm is about this many times as great, and so may its tolerance be.
+_AT_HELM = 10
+TWIST_ALONE = "the twist alone"
+
+
+def helm_inquiry(side: Side, design: Design) -> str:
+    """The name of the run with the helm to one side."""
+    return f"{design.search.helm:g} deg of {side} helm"
+
+
+def _typical_gain(design: Design) -> float:
+    """What good fins gain behind one propeller. A rudder on the shaft's axis leaves them little swirl."""
+    return (0.006 if design.is_single else 0.02) * design.slipstream.thrust
 
 
 def fin_setup(design: Design, level: str | None = None, model: str | None = None) -> FinSetup:
@@ -39,9 +49,10 @@ def fin_setup(design: Design, level: str | None = None, model: str | None = None
     turbulence = float(cfd.turbulence_intensity), float(cfd.turbulence_length), cfd.stress_limiter
     flow = Flow(stream.velocity, speed, stream.density, design.water.viscosity, *turbulence)
     ceiling = 10 * stream.density * speed**2 * design.assembly().rudder.area
-    tolerance = cfd.tolerance * _TYPICAL_GAIN * stream.thrust
+    tolerance = cfd.tolerance * _typical_gain(design)
     stopping = Stopping.at(level, tolerance, ceiling, cfd.max_iterations, cfd.timeout)
-    walls = RESOLVED_WALLS if cfd.walls_resolved else WALLS
+    walls = SINGLE_WALLS if design.is_single else WALLS
+    walls = replace(RESOLVED_WALLS, columns=walls.columns) if cfd.walls_resolved else walls
     return FinSetup(
         find_openfoam(), flow.under(Model(model or cfd.models[0])), stream.diameter, level, stopping, walls
     )
@@ -54,7 +65,7 @@ class FinRun:
     design: Design
     job: Job
     setup: FinSetup
-    assembly: TwinRudders
+    assembly: Finned
     parent: Parent
     quality: Quality
 
@@ -70,7 +81,9 @@ class FinRun:
 
     def evaluation(self) -> Evaluation:
         """Solve the flow with the fins and without; a FinwakeError if either gives no drag."""
-        case, bare = self.job.folder, self._bare()
+        if self.job.inquiry:
+            return self._inquiry()
+        case, bare, screws = self.job.folder, self._bare(), self.design.screws
         warm = self._start_warm()
         finned = self._solve(case) if warm else None
         if finned is None or finned.status == "diverged":
@@ -80,10 +93,10 @@ class FinRun:
         self._usable(finned, "the run")
         walls = read_walls(case, [*FINS, *RUDDERS])
         outputs = {
-            "drag_N": finned.force,
-            "bare_drag_N": bare.force,
+            "drag_N": screws * finned.force,
+            "bare_drag_N": screws * bare.force,
             **{f"{side}_fin_thrust_N": -mean_force(case, f"fin_{side}", finned)[0] for side in SIDES},
-            **separations(walls),
+            **separations(walls, self.design.is_single),
             LOWEST: self.setup.flow.density * min(walls[name].pressure.min() for name in FINS),
             "iterations": finned.iterations,
             "bare_iterations": bare.iterations,
@@ -94,8 +107,46 @@ class FinRun:
             "layer_coverage": self.parent.layer_coverage,
             **{f"{part}_y_plus": mean_y_plus(case, part) for part in ("fin", "rudder")},
         }
-        std = float(np.hypot(finned.std, bare.std))
-        return Evaluation(bare.force - finned.force, outputs, std, self.parent.folder.name)
+        gain, std = screws * (bare.force - finned.force), screws * float(np.hypot(finned.std, bare.std))
+        if not self.job.assumed and gain - 3 * std > (limit := self.design.swirl_limit(self.job.values)):
+            raise FinwakeError(f"its gain of {gain:.4g} N exceeds all the energy in the swirl, {limit:.4g} N")
+        if not self.job.assumed and STEERING.keys() & self.design.goals.outputs:
+            helms = self._at_helm("port", case) | self._at_helm("starboard", case)
+            outputs |= with_worst(helms, self.design.search.helm)
+        return Evaluation(gain, outputs, std, self.parent.folder.name)
+
+    def _inquiry(self) -> Evaluation:
+        """The gain of the rudder's twist without fins, or the loads at one helm."""
+        drop_bulk(self.job.folder)
+        for side in (side for side in SIDES if self.job.inquiry == helm_inquiry(side, self.design)):
+            found = self._at_helm(side, self.job.seed)
+            return Evaluation(found[f"{side}_helm_side_force_N"], found)
+        plain, twisted = (
+            self._bare(),
+            self._usable(self._run_bare("twisted"), "the run of the twisted rudder"),
+        )
+        gain, std = plain.force - twisted.force, float(np.hypot(plain.std, twisted.std))
+        return Evaluation(self.design.screws * gain, {"twist_gain_N": self.design.screws * gain}, std)
+
+    def _at_helm(self, side: Side, amidships: Path | None) -> dict[str, float]:
+        """The loads with the fins and twist, from their flow ``amidships``, and of the plain rudder."""
+        helm, stopping = self.assembly.toe + TOWARDS[side] * self.design.search.helm, self.setup.stopping
+        setup = replace(
+            self.setup, at_helm=True, stopping=replace(stopping, tolerance=_AT_HELM * stopping.tolerance)
+        )
+        parent, turned = replace(self.parent, setup=setup), replace(self.assembly, toe=helm)
+        parent.deform(turned, case := self.job.folder / f"{side}-helm")
+        write_cold_fields(case, setup.flow)
+        if solved := amidships and solution(amidships):
+            seed_fields(case / "0", solved)
+        runs, loads = [(case, self._solve(case)), parent.plain_at(turned, self.job.ranks)], []
+        if not self.design.search.keep_fields:
+            drop_bulk(case)
+        for folder, verdict in runs:
+            self._usable(verdict, f"the run at {side} helm", _AT_HELM)
+            found = mean_loads(folder, "forces", verdict.status == "settled")
+            loads.append((-found["Fy"], -found["Mz"] - turned.stocks[0] * found["Fx"]))
+        return at_helm(side, *loads)
 
     def _solve(self, case: Path) -> Verdict:
         return run_case(case, self.setup.openfoam, self.job.ranks)
@@ -135,30 +186,27 @@ class FinRun:
         shifts.add(job.values, model, found.force - own.force, found.std)
         return found
 
-    def _run_bare(self) -> Verdict:
-        """In the subfolder ``bare``, from the parent's own if that has been solved."""
-        case, job, flow = self.job.folder / "bare", self.job, self.setup.flow
-        replace(self.parent, setup=self.setup).deform(self.assembly, case, fins=False)
+    def _run_bare(self, name: Literal["bare", "twisted"] = "bare") -> Verdict:
+        """In the subfolder of that ``name``, from the parent's own if that has been solved."""
+        case, job, flow = self.job.folder / name, self.job, self.setup.flow
+        assembly = self.assembly.plain if name == "bare" else self.assembly
+        replace(self.parent, setup=self.setup).deform(assembly, case, fins=False)
         if job.assumed or not warm_start(case, self.parent.bare_case, flow.model):
             write_cold_fields(case, flow)
             others = self.parent.bare_case, *sorted(job.shared.glob(f"*/{self.parent.bare_case.name}"))
             any(map_fields(case, other) for other in others)
         verdict = self._solve(case)
         if not self.design.search.keep_fields:
-            for bulk in (case / "constant" / "polyMesh", *case.glob("[0-9]*")):
-                shutil.rmtree(bulk)
+            drop_bulk(case)
         return verdict
 
-    def _usable(self, verdict: Verdict, run: str) -> Verdict:
+    def _usable(self, verdict: Verdict, run: str, slack: float = 1) -> Verdict:
         """The verdict, if its force can be used."""
         if verdict.status == "diverged":
             raise FinwakeError(f"{run} diverged at iteration {verdict.iterations}")
         if verdict.status == "timed out":
             raise FinwakeError(f"{run} timed out after {verdict.iterations} iterations; raise cfd.timeout")
-        if (
-            verdict.status == "unsettled"
-            and not verdict.std < 0.25 * _TYPICAL_GAIN * self.design.slipstream.thrust
-        ):
+        if verdict.status == "unsettled" and not verdict.std < 0.25 * slack * _typical_gain(self.design):
             raise FinwakeError(
                 f"{run} had not settled after {verdict.iterations} iterations: its drag still moved by "
                 f"{2 * verdict.std:.3g} N; the flow may be stalled, or cfd.max_iterations too low"

@@ -1,9 +1,12 @@
 """The power that a gain in thrust saves."""
 
 import math
+import warnings
+from contextlib import suppress
 from dataclasses import dataclass, replace
 
 from finwake.description.tables.ship import FACTORS
+from finwake.description.yearly import with_gain, yearly
 from finwake.empirical.power import power_saved
 from finwake.errors import InputError, KeyFault
 from finwake.ship.propulsion import Factors, operating_point
@@ -43,9 +46,9 @@ class Saving:
 def fin_saving(design: Design, gain: float) -> Saving:
     """What ``gain`` newtons save at the main tables' point: by the propeller's curves, if it has any."""
     ship, stream, factors = design.ship, design.slipstream, Factors(**design.ship.given(*FACTORS))
-    delivered = 2 * math.pi * design.propeller.revolutions * stream.torque
-    rough = power_saved(gain, stream, design.propeller.revolutions, ship.thrust_deduction)
-    left = stream.thrust * (1 - ship.thrust_deduction) - gain
+    delivered = design.screws * 2 * math.pi * design.propeller.revolutions * stream.torque
+    rough = power_saved(gain / design.screws, stream, design.propeller.revolutions, ship.thrust_deduction)
+    left = design.thrust * (1 - ship.thrust_deduction) - gain
     try:
         propeller, source = design.resolved.screw.propeller, design.resolved.screw.source
         changed = replace(factors, wake_fraction=factors.wake_fraction + ship.fin_wake_change)
@@ -71,8 +74,8 @@ def readings(design: Design, gain: float) -> dict[str, float]:
     of its own thrust.
     """
     points = design.operating_points
-    share = gain / sum(point.weight * point.design.slipstream.thrust for point in points)
-    savings = [(weight, fin_saving(at, share * at.slipstream.thrust)) for _, weight, at in points]
+    share = gain / sum(point.weight * point.design.thrust for point in points)
+    savings = [(weight, fin_saving(at, share * at.thrust)) for _, weight, at in points]
     delivered = sum(weight * one.delivered for weight, one in savings)
     # With the swirl switched off there is no power to weigh by.
     weighed = [(weight * one.delivered / delivered if delivered else weight, one) for weight, one in savings]
@@ -87,8 +90,25 @@ def readings(design: Design, gain: float) -> dict[str, float]:
     }
 
 
+def in_service(design: Design, share: float) -> dict[str, float | None]:
+    """What a gain of this ``share`` of the thrust saves on each leg of the profile, and in a year."""
+    if not design.profile:
+        return {}
+    calm = design.resolved.calm
+    finned = with_gain(calm, share, design.ship.fin_wake_change)
+    year = yearly(calm, finned, design.engine, design.profile, design.prices)
+    return {key: year[key] for key in year if "saved" in key or "payback" in key} | {
+        f"profile_{name}_{key}": value
+        for name, leg in year["legs"].items()
+        for key, value in leg.items()
+        if "sav" in key
+    }
+
+
 def described(design: Design, gain: float, std: float | None) -> dict[str, float | None]:
-    """The `readings` of a gain, each with the uncertainty that the gain's own gives it."""
+    """The `readings` of a gain, each with the uncertainty that the gain's own gives it, and the year's."""
     found, higher = readings(design, gain), readings(design, gain + (std or 0))
     spreads = {f"{name}_std": None if std is None else abs(higher[name] - found[name]) for name in found}
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):  # the report gives the cause
+        return {**found, **spreads, **in_service(design, found["thrust_share"])}
     return {**found, **spreads}

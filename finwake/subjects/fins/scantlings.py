@@ -7,7 +7,7 @@ import numpy as np
 
 from finwake.empirical import strength
 from finwake.empirical.lifting import root_station
-from finwake.geometry import TwinRudders
+from finwake.geometry.assembly import SIDES, Assembly
 from finwake.subjects.fins.design import Design
 
 
@@ -40,9 +40,10 @@ class Scantlings:
     fatigue_ok: bool
 
 
-def assess_scantlings(design: Design, assembly: TwinRudders, speed: float) -> Scantlings | None:
-    """The scantlings in a flow of ``speed``. None with no length or draught, or a fin too thin to plate."""
-    ship, given, fin, density = design.ship, design.strength, assembly.fin, design.water.density
+def assess_scantlings(design: Design, assembly: Assembly, speed: float) -> Scantlings | None:
+    """The longer fin's in a flow of ``speed``. None with no length or draught, or a fin too thin to plate."""
+    ship, given, density = design.ship, design.strength, design.water.density
+    fin = max(map(assembly.fin_of, SIDES), key=lambda one: one.span)
     if ship.length is None or ship.draught is None:
         return None
     face = root_station(assembly.rudder)
@@ -50,7 +51,7 @@ def assess_scantlings(design: Design, assembly: TwinRudders, speed: float) -> Sc
     area, arm = span * (root + tip) / 2, span * (root + 2 * tip) / (3 * (root + tip))
     x, y = fin.section.outline.T
     volume = abs(float(np.trapezoid(y, x))) * span * (root**2 + root * tip + tip**2) / 3
-    depth = given.depth or design.resolved.shaft_depth
+    depth = given.depth or ship.draught
 
     steady = strength.lift_load(density, area, speed, given.lift_coefficient)
     fluctuating = strength.lift_load(density, area, speed, given.lift_fluctuation)

@@ -12,20 +12,23 @@ FIN, CORNER = SEPARATIONS = ("fin_separation", "corner_separation")
 _NEAREST, _FARTHEST = 0.02, 0.1
 
 
-def separations(walls: Mapping[str, Wall]) -> dict[str, float]:
+def separations(walls: Mapping[str, Wall], single: bool = False) -> dict[str, float]:
     """The worse fin's separated share of its area, and the worst corner's of its length."""
+    # Near its nose and tail, a face of a single rudder may belong to the other half's patch.
+    beside = {side: [walls[f"rudder_{one}"] for one in (SIDES if single else [side])] for side in SIDES}
     return {
         FIN: max(walls[f"fin_{side}"].separated_share for side in SIDES),
-        CORNER: max(corner_share(walls[f"fin_{side}"], walls[f"rudder_{side}"]) for side in SIDES),
+        CORNER: max(corner_share(walls[f"fin_{side}"], *beside[side]) for side in SIDES),
     }
 
 
-def corner_share(fin: Wall, rudder: Wall) -> float:
+def corner_share(fin: Wall, *rudders: Wall) -> float:
     """The share of the joint's length along which water runs forward on the fin, above or below it."""
     from scipy.spatial import KDTree
 
     points, (front, back) = fin.corners.reshape(-1, 3), np.sort(fin.corners[..., 0])[:, [0, -1]].T
-    shared = points[KDTree(rudder.corners.reshape(-1, 3)).query(points)[0] < 1e-9 * np.ptp(points)]
+    on_rudder = np.vstack([rudder.corners.reshape(-1, 3) for rudder in rudders])
+    shared = points[KDTree(on_rudder).query(points)[0] < 1e-9 * np.ptp(points)]
     first, last = shared[:, 0].min(), shared[:, 0].max()
     order = np.argsort(shared[:, 0])
     apart = np.abs(fin.centres[:, 1] - np.interp(fin.centres[:, 0], *shared[order, :2].T))

@@ -208,10 +208,7 @@ def _slope(inputs: Inputs, aspect_ratio: float, ship: Ship) -> Estimate:
     if cfd and math.isclose(cfd.aspect_ratio, aspect_ratio) and section == ship.evidence.file.rudder.section:
         inputs.supplied["rudder.lift_slope"] = cfd.lift_slope
         return cfd.estimate
-    if section and section.thickness:
-        message = "a fishtail has a plain rudder's lift in these manoeuvres; give rudder.lift_slope, or run "
-        warnings.warn(message + "`finwake rudder --cfd`", RangeWarning, stacklevel=2)
-    return estimates.normal_force_slope(aspect_ratio)
+    return estimates.normal_force_slope(aspect_ratio, section.gains.slope if section else 1.0)
 
 
 def _lift(inputs: Inputs, aspect_ratio: float, ship: Ship) -> dict[str, Any]:

@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from finwake.description.tables.service import CARBON_FACTORS, EngineTable
+from finwake.description.tables.service import EngineTable
+from finwake.description.yearly import brake_power, yearly
 from finwake.errors import InputError
 from finwake.io.units import KNOT
 from finwake.ship.calm_water import CalmWater
@@ -109,10 +110,6 @@ def _fins(ship: Powering, fins: Fins, speeds: Sequence[float]) -> dict[str, Any]
     }
 
 
-def _brake_power(calm: CalmWater, engine: EngineTable, speed: float) -> float:
-    return engine.needed(calm.point(speed).delivered_power / 1000)
-
-
 def _engine(ship: Powering, notes: list[str]) -> dict[str, float | None] | None:
     """The speeds at which the engine's power is used up, with the sea margin."""
     from scipy.optimize import brentq
@@ -120,12 +117,12 @@ def _engine(ship: Powering, notes: list[str]) -> dict[str, float | None] | None:
     engine, (lowest, highest) = ship.engine, ship.calm.speed_range
     if not engine.is_rated:
         return None
-    needed = _brake_power(ship.calm, engine, ship.calm.service_speed)
+    needed = brake_power(ship.calm, engine, ship.calm.service_speed)
     power = engine.power or needed * (engine.share_of_parent or 0)
 
     def reached(calm: CalmWater) -> float | None:
         def excess(speed: float) -> float:
-            return _brake_power(calm, engine, speed) - power
+            return brake_power(calm, engine, speed) - power
 
         # In steps from the service speed, so that no formula is asked about speeds far beyond the answer.
         near = calm.service_speed
@@ -149,29 +146,11 @@ def _engine(ship: Powering, notes: list[str]) -> dict[str, float | None] | None:
     }
 
 
-def _carbon_factor(engine: EngineTable) -> float:
-    return CARBON_FACTORS[engine.fuel] if engine.carbon_factor is None else engine.carbon_factor
-
-
 def _yearly(ship: Powering) -> dict[str, Any]:
-    engine, legs = ship.engine, {}
-    for name, leg in ship.profile.items():
-        speed, tonnes_a_kilowatt = (
-            leg.speed or ship.calm.service_speed,
-            24 * leg.days * engine.consumption / 1e6,
-        )
-        power = _brake_power(ship.calm, engine, speed)
-        legs[name] = figures = {"speed_kn": speed / KNOT, "days": leg.days, "brake_power_kW": power}
-        fuel = {"": power * tonnes_a_kilowatt}
-        if ship.fins:
-            fuel["_saved"] = (power - _brake_power(ship.fins.calm, engine, speed)) * tonnes_a_kilowatt
-        figures |= {f"fuel{part}_t": tonnes for part, tonnes in fuel.items()}
-        figures |= {f"co2{part}_t": tonnes * _carbon_factor(engine) for part, tonnes in fuel.items()}
-    totals = {
-        key: sum(leg[key] for leg in legs.values()) if ship.fins or "saved" not in key else None
-        for key in ("days", "fuel_t", "co2_t", "fuel_saved_t", "co2_saved_t")
-    }
-    return totals | {"legs": legs}
+    """With ``low`` and ``high``, the same at either end of the interval of a study's gain."""
+    fins, service = ship.fins, (ship.engine, ship.profile, ship.prices)
+    ends = {end: yearly(ship.calm, calm, *service) for end, calm in (fins.ends if fins else {}).items()}
+    return yearly(ship.calm, fins.calm if fins else None, *service) | ends
 
 
 def _methods(ship: Powering, speeds: Sequence[float]) -> dict[str, dict[str, Any]]:
@@ -209,6 +188,6 @@ def _sources(ship: Powering) -> dict[str, str]:
         carbon = f"the IMO's for {engine.fuel}{origin('fuel')}" if engine.carbon_factor is None else "given"
         found["yearly"] = (
             f"the profile's days with the sea margin, at {engine.consumption:g} g/kWh{origin('consumption')} "
-            f"at every load, and {_carbon_factor(engine):g} t of CO2 a tonne, {carbon}"
+            f"at every load, and {engine.tonnes_of_co2:g} t of CO2 a tonne, {carbon}"
         ) + (". Assumed: the fins save the same share in service as in calm water" if ship.fins else "")
     return found

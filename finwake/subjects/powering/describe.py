@@ -167,7 +167,12 @@ def _rudder(ship: Ship) -> dict[str, Value]:
         found["area"] = Value.about(area, Origin.GEOMETRY, "from its height and chord")
     if (area := area or table.area or 0) and (aspect := table.height**2 / area or table.aspect_ratio):
         slope, origin = (
-            (cfd.estimate, Origin.CFD) if cfd else (estimates.normal_force_slope(aspect), Origin.FORMULA)
+            (cfd.estimate, Origin.CFD)
+            if cfd
+            else (
+                estimates.normal_force_slope(aspect, table.section.gains.slope if table.section else 1.0),
+                Origin.FORMULA,
+            )
         )
         found["lift_slope"] = Value(slope.value, origin, slope.method, slope.low, slope.high)
     found |= {name: Value.given(value) for name, value in table.given("area", "lift_slope").items()}
@@ -226,7 +231,7 @@ def _effects(ship: Ship, values: Mapping[str, Value]) -> dict[str, dict[str, flo
     others = {
         key: list(_at_ends(ship, key, values[key])) for key in keys if values[key].low < values[key].high
     }
-    with_fins = "fin.gain" in values and bool(ship.file.fin and ship.file.fin.span)
+    with_fins = "fin.gain" in values and bool(ship.file.fin and ship.file.fin.has_shape)
     if not (ship.file.propeller.kt or ship.blades.measured):
         point = ship.propeller.given(*POINT_KEYS)
         # Against a resistance the thrust is known, and only the efficiency is in doubt.

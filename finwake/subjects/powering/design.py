@@ -9,11 +9,12 @@ from typing import Any
 from finwake.description.loading import load_ship
 from finwake.description.ship import Ship
 from finwake.description.source import Source, located, read_source
-from finwake.description.tables.service import EngineTable, LegTable
+from finwake.description.tables.service import EngineTable, LegTable, PricesTable
 from finwake.description.tables.ship import FACTORS
 from finwake.description.tables.stern import FinTable
 from finwake.description.tables.waves import WavesTable
 from finwake.description.tank import Scaling
+from finwake.description.yearly import with_gain
 from finwake.empirical.strength import GRAVITY
 from finwake.errors import InputError, KeyFault, RangeWarning, blaming
 from finwake.ship.calm_water import CalmWater, Curve, Origin
@@ -37,6 +38,8 @@ class Fins:
         ``"computed"``, ``"given"`` or ``"measured"``; the wake's may be ``"assumed"`` or ``"none"``.
     thrust_share, thrust_share_std
         The gain over the propellers' thrust at the service speed, unless the factors were measured.
+    ends
+        The ship at the ``low`` and the ``high`` end of the gain's interval, if a study gave one.
     """
 
     calm: CalmWater
@@ -47,6 +50,7 @@ class Fins:
     thrust_share: float | None = None
     thrust_share_std: float | None = None
     origin: Origin = Origin.GIVEN
+    ends: dict[str, CalmWater] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -63,6 +67,7 @@ class Powering:
     sources: dict[str, str] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
     waves: WavesTable | None = None
+    prices: PricesTable | None = None
 
     @property
     def path(self) -> Path:
@@ -110,6 +115,7 @@ def powering(ship: Ship, study: Path | None = None) -> Powering:
         {"particulars": ship.body.source} if ship.body.particulars else {},
         tuple(notes),
         file.waves,
+        file.prices,
     )
 
 
@@ -136,7 +142,7 @@ def _fins(ship: Ship, study: Path | None, notes: list[str]) -> Fins | None:
         notes.append(f"{beside} is not used: it is {fault}.")
     notes.append("The fins' gain is a formula's. After `finwake optimise`, the study's gain is used instead.")
     source = "the spanwise formula's gain for the starting fins, with no CFD and no known error"
-    share = finned.fin_thrust(design) / design.slipstream.thrust
+    share = finned.fin_thrust(design) / design.thrust
     return replace(_gaining(calm, share, table.wake_change, "computed", source), origin=Origin.FORMULA)
 
 
@@ -179,23 +185,19 @@ def _studied(calm: CalmWater, folder: Path, wake_change: float) -> Fins:
             "one; its gain is carried over as a share of thrust"
         )
         warnings.warn(message, RangeWarning, stacklevel=2)
-    thrust = sum(point.weight * point.design.slipstream.thrust for point in design.operating_points)
+    thrust = sum(point.weight * point.design.thrust for point in design.operating_points)
     method = "the cheap model, with no CFD" if study.cheap_only else f"CFD on the {design.cfd.level} mesh"
     stopped = "" if study.complete or study.cheap_only else ", stopped before its budget was spent"
     source = f"the best fins in the folder {study.folder.name}{stopped}, by {method}"
     fins = _gaining(calm, best.objective / thrust, wake_change, "computed", source)
     origin = Origin.FORMULA if study.cheap_only else Origin.CFD
-    return replace(fins, thrust_share_std=best.std and best.std / thrust, origin=origin)
+    bounds = zip(("low", "high"), best.interval or (), strict=False)
+    ends = {end: with_gain(calm, gain / thrust, wake_change) for end, gain in bounds}
+    return replace(fins, thrust_share_std=best.std and best.std / thrust, origin=origin, ends=ends)
 
 
 def _gaining(calm: CalmWater, share: float, wake_change: float, basis: str, source: str) -> Fins:
-    """Fins whose forward force is the same ``share`` of the bare ship's thrust at every speed."""
-
-    def left(speed: float) -> float:
-        return calm.resistance(speed) * (1 - share / (1 - calm.thrust_deduction(speed)))
-
-    pushed = replace(calm, resistance=replace(calm.resistance, function=left))
-    finned = replace(pushed, wake_fraction=calm.wake_fraction.changed(offset=wake_change))
+    finned, pushed = with_gain(calm, share, wake_change), with_gain(calm, share)
     wake = f"a change of {wake_change:+g} in the wake fraction" if wake_change else "no change of wake"
     source = f"{source}: {100 * share:.2f} % of thrust. Assumed: that share at all speeds, and {wake}"
     return Fins(finned, pushed, basis, "assumed" if wake_change else "none", source, share)

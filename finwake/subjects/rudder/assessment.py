@@ -54,14 +54,14 @@ def formula_cautions(design: RudderDesign, curves: RudderCurves) -> list[str]:
     cautions = {
         f"Beyond stall, at {design.stall:.3g} deg of incidence, no formula holds: the force at stall is "
         "kept. Those points are marked, and the torques and mu rest on them.": "stalled" in curves.status,
-        "The formulas know only a fishtail's drag. Its lift and stall are a plain rudder's here, so what "
-        "the tail gains is missing; use --cfd.": design.is_fishtail,
+        "A fishtail's lift and stall rest on CFD of sections of the usual proportions, which no measurement "
+        "checks; use --cfd for this one's own.": design.is_fishtail,
         "The formulas leave out the end plates; use --cfd.": file.rudder.end_plates,
         "The formulas take the section as symmetric.": _is_cambered(design),
         "The formulas leave out the hinge's balance, and so overstate its moment; use --cfd.": flap
         and flap.axis > 1 - flap.ratio + 1e-9,
         "Kato and Motora's charts end at 50 deg of flap, which is passed here.": abs(curves.flap).max() > 50,
-        "The stall angle is that of models in open water, and a slipstream delays it; set rudder.stall "
+        "The stall angle is that in open water, and a slipstream delays it; set rudder.stall "
         "if you know it.": design.slipstream and not file.rudder.stall,
     }
     return [text for text, applies in cautions.items() if applies]

@@ -17,8 +17,10 @@ from finwake.description.source import Files
 from finwake.description.tables.file import ShipFile
 from finwake.description.tables.stern import ANY_STOCK, RudderTable
 from finwake.description.values import Range
+from finwake.empirical import stall
+from finwake.empirical.fishtail import Gains
 from finwake.empirical.propeller.slipstream import BladeSlipstream
-from finwake.empirical.rudder import RudderFormulas, profile_drag, stall_angle
+from finwake.empirical.rudder import RudderFormulas, profile_drag
 from finwake.empirical.slipstream import Slipstream
 from finwake.errors import KeyFault, blaming
 from finwake.geometry import Rudder
@@ -85,7 +87,23 @@ class RudderDesign:
     @property
     def stall(self) -> float:
         """The incidence at which the formulas stall."""
-        return self.file.rudder.stall or stall_angle(self.rudder.height**2 / self.rudder.area)
+        aspect_ratio, slope = (
+            self.rudder.height**2 / self.rudder.area,
+            self._gains.slope * stall.SECTION_SLOPE,
+        )
+        return self.file.rudder.stall or stall.angle(aspect_ratio, self._section_lift, slope)
+
+    @property
+    def _reynolds(self) -> float:
+        return self.speed * reference_chord(self.rudder) / self.file.water.viscosity
+
+    @property
+    def _gains(self) -> Gains:
+        return self.file.rudder.section.gains if self.file.rudder.section else Gains()
+
+    @property
+    def _section_lift(self) -> float:
+        return self._gains.lift * stall.section_lift(self.rudder.section.thickness, self._reynolds)
 
     @property
     def is_fishtail(self) -> bool:
@@ -149,10 +167,12 @@ class RudderDesign:
     def formulas(self, values: Values | None = None) -> RudderFormulas:
         """The formulas' model of the rudder."""
         rudder, flap = self.rudder, self.flap(values)
-        reynolds = self.speed * reference_chord(rudder) / self.file.water.viscosity
-        drag = profile_drag(rudder.section.thickness, reynolds, self.is_fishtail)
+        drag = profile_drag(rudder.section.thickness, self._reynolds, self.is_fishtail)
         formula = self.file.rudder.formula or ("kato" if flap else "whicker-fehlner")
-        return RudderFormulas(rudder.height**2 / rudder.area, drag, self.stall, formula, flap)
+        tip, root = sorted((rudder.top_chord, rudder.bottom_chord))
+        greatest = np.inf if self.file.rudder.stall else stall.greatest_lift(self._section_lift)
+        shape = tip / root, self._gains.slope, greatest
+        return RudderFormulas(rudder.height**2 / rudder.area, drag, self.stall, formula, flap, *shape)
 
     def flow(self, twins: bool = False) -> Flow:
         """The stream of the CFD: for the curves, or for both ``twins``."""
@@ -236,7 +256,7 @@ def _behind_propeller(design: RudderDesign, ship: Ship) -> RudderDesign:
     file, diameter = ship.file, ship.blades.table.diameter
     if ship.blades.screws > 1 and file.rudder.spacing:  # each stands behind its own propeller, as one alone
         file = file.changed(rudder=file.rudder.changed(spacing=0.0))
-    if file.fin and file.fin.span:  # the same rudders are solved in the same way, with their fins or without
+    if file.fin and file.fin.has_shape:  # the same rudders are solved in the same way, with fins or without
         file = file.changed(cfd=file.cfd.for_fins(diameter))
     return replace(design, file=file, slipstream=ship.slipstream, distance=ship.rudder_distance)
 

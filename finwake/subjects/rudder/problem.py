@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from itertools import product
@@ -120,7 +120,9 @@ class RudderProblem(Problem):
                     return replace(held, variables=started, notes=(_MOVED_START,) * bool(moved))
         raise KeyFault("limits", "by the formulas no design meets them; ease them")
 
-    def conclude(self, values: Values, outputs: Mapping[str, float]) -> tuple[dict[str, float], list[str]]:
+    def conclude(
+        self, values: Values, outputs: Mapping[str, float], answer: Sequence[float] = ()
+    ) -> tuple[dict[str, float], list[str]]:
         """The winner's other figures, and where its stock lies."""
         found, notes = outputs or self.figures(values), []
         if "stock" in found:

@@ -8,6 +8,7 @@ from finwake.description.tank import METHODS
 from finwake.io.output import csv_text
 from finwake.report.page import Headline, Section, Table, measured, number
 from finwake.report.style import BLUE, GREY, ORANGE, canvas, label, legend, png
+from finwake.study.robust.wording import payback, span
 
 Result = dict[str, Any]
 _COLUMNS = {
@@ -98,7 +99,14 @@ def headlines(result: Result) -> list[Headline]:
     if yearly:
         part, title = ("_saved", "Fuel saved a year") if fins else ("", "Fuel a year")
         basis = f"and {number(yearly[f'co2{part}_t'])} t of CO2, in {yearly['days']:g} days at sea"
+        if "low" in yearly:
+            interval = span(yearly["low"]["fuel_saved_t"], yearly["high"]["fuel_saved_t"], "t")
+            basis += f". The fuel's 95 % interval is {interval}"
         found.append(Headline(title, f"{number(yearly[f'fuel{part}_t'])} t", basis))
+    if yearly and "payback_years" in yearly:
+        ends = [yearly[end]["payback_years"] for end in ("high", "low") if end in yearly]
+        basis = f"at {number(yearly['money_saved'])} saved a year, with no interest"
+        found.append(Headline("Payback", payback(yearly["payback_years"], *ends), basis))
     return found
 
 
