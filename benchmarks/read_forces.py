@@ -86,7 +86,7 @@ def compare(rows: int, repeats: int) -> bool:
     fluidfoam, foamlib = (runs[name]["seconds"] / own["seconds"] for name in ("fluidfoam", "foamlib"))
     scaling = own["seconds"] / tenth["seconds"]
     targets = [
-        ("At least 2 times as fast as fluidfoam", fluidfoam, fluidfoam >= 2),
+        ("At least 3 times as fast as fluidfoam", fluidfoam, fluidfoam >= 3),
         ("At least 8 times as fast as foamlib", foamlib, foamlib >= 8),
         ("Under 500 MB", own["megabytes"], own["megabytes"] < 500),
         ("Ten times the rows in at most 12 times the time", scaling, scaling <= 12),

@@ -25,6 +25,7 @@ PARTS = (
     "wing_in_slipstream",
     "model_checks",
     "fin_checks",
+    "single_rudder_checks",
     "hull_cfd",
     "resistance_formulas",
     "fishtail_checks",

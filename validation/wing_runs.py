@@ -28,7 +28,8 @@ from finwake.geometry import Fin, naca
 from finwake.geometry.section import Array, from_points
 from finwake.io.foils import read_section
 from finwake.postproc import surface_pressure
-from finwake.postproc.fields import open_case, snapshots
+from finwake.postproc.fields import snapshots
+from finwake.postproc.layout import open_case
 from finwake.study.store import digest
 from validation.fin_runs import RUNS
 from validation.sections import DATA

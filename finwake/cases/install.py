@@ -16,6 +16,7 @@ from pathlib import Path, PurePosixPath
 from filelock import FileLock
 
 from finwake.errors import FinwakeError, InputError
+from finwake.io.folders import cache_folder
 
 # Each package's path under a Debian mirror, and its SHA-256.
 PACKAGES = {
@@ -34,12 +35,6 @@ _REMEDY = (
     "Give --mirror URL (or set FINWAKE_MIRROR), the folder that holds pool/ on a Debian mirror or archive "
     "that carries Debian 11, or give --from DIR, a folder with these files:\n  " + "\n  ".join(PACKAGES)
 )
-
-
-def cache_folder() -> Path:
-    """``$XDG_CACHE_HOME/finwake``, by default ``~/.cache/finwake``."""
-    setting = Path(os.environ.get("XDG_CACHE_HOME", ""))
-    return (setting if setting.is_absolute() else Path.home() / ".cache") / "finwake"
 
 
 def pinned_root() -> Path:

@@ -12,8 +12,9 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 
 from finwake.cases import selftest
-from finwake.cases.install import cache_folder, pinned_root
+from finwake.cases.install import pinned_root
 from finwake.errors import InputError
+from finwake.io.folders import cache_folder
 
 _SETTING = "FINWAKE_OPENFOAM"
 _PREFIXES = ("WM_", "FOAM_")

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from finwake.cli._common import guarded
+from finwake.cli._common import guarded, tolerate_encoding
 
 __all__ = ["main"]
 
@@ -71,4 +71,5 @@ for _name, _summary in _COMMANDS.items():
 
 def main(arguments: Sequence[str] | None = None) -> None:
     """Run the command line and exit: 0 done, 1 the work failed, 2 bad input, 130 interrupted."""
+    tolerate_encoding()
     app(args=arguments, prog_name="finwake")

@@ -1,7 +1,9 @@
 """What all commands share: options, output, and how errors and warnings reach the user."""
 
+import codecs
 import dataclasses
 import functools
+import io
 import json
 import math
 import os
@@ -19,6 +21,15 @@ from finwake.errors import FinwakeError, InputError, KeyFault
 if TYPE_CHECKING:
     from finwake.description.source import Source
     from finwake.subjects.subject import Answer
+
+_SPELLED = {
+    "±": "+/-",
+    "°": " deg",
+    "²": "2",
+    "³": "3",
+    "\N{MINUS SIGN}": "-",
+    "\N{MULTIPLICATION SIGN}": "x",
+}
 
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON object on standard output.")]
 OutputOption = Annotated[
@@ -76,6 +87,7 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
     @functools.wraps(command)
     def run(*args: Any, **kwargs: Any) -> None:
+        tolerate_encoding()
         with warnings.catch_warnings():
             warnings.showwarning = _warning_printer()
             try:
@@ -96,6 +108,20 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
                 _fail("interrupted", 130)
 
     return run
+
+
+def tolerate_encoding() -> None:
+    """Have a character that the terminal lacks spelled out or escaped."""
+
+    def spelled(error: UnicodeError) -> tuple[str, int]:
+        assert isinstance(error, UnicodeEncodeError)
+        lacking = error.object[error.start : error.end]
+        return "".join(_SPELLED.get(each) or ascii(each)[1:-1] for each in lacking), error.end
+
+    codecs.register_error("finwake", spelled)
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="finwake")
 
 
 def _fail(message: str, status: int) -> NoReturn:

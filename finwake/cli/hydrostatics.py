@@ -15,17 +15,17 @@ def _option(metavar: str, words: str) -> Any:
 
 def hydrostatics(
     hull: Annotated[
-        Path, typer.Argument(metavar="HULL", help="A design file, offsets, STL, OBJ, IGES or STEP.")
+        Path, typer.Argument(metavar="HULL", help="A design file, offsets, STL, OBJ, GDF, IGES or STEP.")
     ],
     draught: Annotated[
         str | None,
-        _option("T", "Above the lowest point, in metres or with a unit. A design file has its own."),
+        _option("T", "Above the baseline, in metres or with a unit. A design file has its own."),
     ] = None,
     unit: Annotated[str | None, _option("NAME", "Of the file's numbers: m, mm, cm, ft or in.")] = None,
     forward: Annotated[str | None, _option("AXIS", "Where the bow points in the file, such as +x.")] = None,
     up: Annotated[str | None, _option("AXIS", "Which way is up in the file, such as +z.")] = None,
     half: Annotated[
-        bool | None, typer.Option("--half/--whole", help="Whether the file has one side or both.")
+        bool | None, typer.Option("--half/--whole", help="Whether the file has one side of the ship or both.")
     ] = None,
     length: Annotated[str | None, _option("LPP", "Between perpendiculars.")] = None,
     fore_perpendicular: Annotated[
@@ -33,6 +33,9 @@ def hydrostatics(
     ] = None,
     aft_perpendicular: Annotated[
         str | None, _option("X", "Its place along the file's axis, in metres.")
+    ] = None,
+    baseline: Annotated[
+        str | None, _option("Z", "Its place up the file's axis, in metres. By default the lowest point's.")
     ] = None,
     density: Annotated[
         str | None, _option("RHO", "In kg/m3. By default the design file's, or sea water's.")
@@ -56,13 +59,15 @@ def hydrostatics(
         "length": length,
         "fore_perpendicular": fore_perpendicular,
         "aft_perpendicular": aft_perpendicular,
+        "baseline": baseline,
     }
     options: dict[str, Any] = {key: parsed(key, text, "length") for key, text in places.items()}
     options |= {"unit": unit, "forward": forward, "up": up, "half": half}
     if hull.suffix.lower() != ".toml":
         notes: list[str] = []
         form = read_hull(hull, draught=depth, **options, say=notes.append)
-        return answer(of_hull(form, hull, notes, rho or WaterTable().density, output, note), as_json)
+        found = of_hull(form, hull, notes, rho or WaterTable().density, output, note, imported=True)
+        return answer(found, as_json)
     if given := [key for key, value in options.items() if value is not None]:
         raise InputError(f"{hull} is a design file, so leave out the option and set {given[0]} under [hull]")
     with opened(hull) as source:

@@ -103,21 +103,21 @@ def waves(
 
 def _source(path: Path, name: str | None, time: float | None) -> Path | None:
     """The gauge output or sampled surface to read, or None for the alpha field."""
-    from finwake.postproc import fields, gauges, timeseries
+    from finwake.postproc import gauges, layout, timeseries
     from finwake.postproc.waves import phase_fields
 
     if path.is_file():
         return None if path.suffix.lower() in (".foam", ".openfoam") else path
     if name:
         return path
-    if fields.meshed_roots(path) and phase_fields(fields.open_case(path)):
+    if layout.meshed_roots(path) and phase_fields(layout.open_case(path)):
         return None
     if gauges.find_gauges(path):
         return path
     sampled = [
         file for files in timeseries.find_series(path, ".+", r"\.(?:raw|vtk|vtp)").values() for file in files
     ]
-    if not sampled or fields.meshed_roots(path):
+    if not sampled or layout.meshed_roots(path):
         return None
     times = {file: timeseries.folder_time(file.parent) or 0.0 for file in sampled}
     wanted = max(times.values()) if time is None else time

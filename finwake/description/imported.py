@@ -12,20 +12,22 @@ import numpy as np
 
 from finwake.description.tables.search import ImportTable
 from finwake.errors import InputError, KeyFault
+from finwake.io.accounting import account
 from finwake.io.output import csv_text
+from finwake.io.selection import without_selection
 from finwake.io.sheet import MEGABYTES
 from finwake.io.table import Array, DataTable, read_table
 from finwake.io.text import read_bytes
 from finwake.io.toml import suggest
-from finwake.io.units import UNITS, unit_factor
+from finwake.io.units import WEIGHED, unit_factor
 from finwake.study.problem import Evaluation, Objective, Values, Variable
 from finwake.study.result import open_study
 
 Rows = list[tuple[Values, Evaluation]]
 
 _MULTIPLES = (
-    UNITS["force"],
-    {"Nm": 1, "kNm": 1e3},
+    WEIGHED,
+    {"Nm": 1, "kNm": 1e3, "Ncm": 0.01},
     {"Pa": 1, "kPa": 1e3},
     {"W": 1, "kW": 1e3},
     {"": 1, "-": 1, "%": 0.01},
@@ -51,7 +53,11 @@ def read_import(name: str, table: ImportTable, path: Path, wanted: Wanted) -> tu
                 raise KeyFault(f"imported.{name}.{key}", f"{given!r} is not wanted; {suggest(given, known)}")
     try:
         if not path.is_dir():
-            return path.name, read_bytes(path, MEGABYTES), _rows(name, table, read_table(path), path, wanted)
+            return (
+                Path(without_selection(str(path))).name,
+                read_bytes(path, MEGABYTES),
+                _rows(name, table, read_table(path), path, wanted),
+            )
         content = _study_table(path, table, wanted).encode()
         with tempfile.TemporaryDirectory() as scratch:
             (copy := Path(scratch, "runs.csv")).write_bytes(content)
@@ -86,8 +92,6 @@ def _study_table(folder: Path, table: ImportTable, wanted: Wanted) -> str:
 
 
 def _rows(name: str, given: ImportTable, table: DataTable, path: Path, wanted: Wanted) -> Rows:
-    for note in table.notes:
-        warnings.warn(f"{path}: {note}", stacklevel=2)
     values = {variable.name: _variable(table, given, variable, path) for variable in wanted.variables}
     for held in wanted.fixed:
         if table.find(held.name):
@@ -113,6 +117,8 @@ def _rows(name: str, given: ImportTable, table: DataTable, path: Path, wanted: W
         if (index := _optional(table, given, output)) is not None
     }
     levels = table.text("level") if table.find("level") and "level" not in values else [""] * len(results)
+    if not path.is_dir():
+        account(table)
     if missing := int(np.isnan(results).sum()):
         warnings.warn(f"{path}: rows with no {named} are left out: {missing} of {len(results)}", stacklevel=2)
     return [

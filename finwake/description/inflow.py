@@ -98,9 +98,15 @@ def in_wake(
     return BladeSlipstream(**parts, load=load, distance=blades.distance, hub_closes=blades.hub_closes)
 
 
-def read_survey(path: Path, table: SurveyTable) -> Wake:
+def read_survey(path: Path, table: SurveyTable, radius: float) -> Wake:
     """A survey in the ship's frame, as fractions of the ship's speed."""
-    survey = read_wake_survey(path)
+    survey = read_wake_survey(path, radius)
+    if survey.from_grid:
+        if table.tangential not in (None, table.angles) or table.radial == "inward":
+            raise KeyFault(
+                "wake.survey.tangential", "and radial follow from a Cartesian grid's axes; remove them"
+            )
+        table = table.changed(tangential=table.angles, radial="outward")
     for key, choices in (
         ("tangential", '"clockwise" or "anticlockwise"'),
         ("radial", '"outward" or "inward"'),

@@ -322,7 +322,9 @@ class Ship(Lazy):
         if (table := self.wake.survey) is None:
             return None
         with blaming("wake.survey.file"):
-            found = read_survey(located(self.source.folder, table.file), table)
+            found = read_survey(
+                located(self.source.folder, table.file), table, self.blades.table.diameter / 2
+            )
         if table.propeller_working:
             check_working(found, self.advance_speed / self.speed, self.blades.table, self.file.rudder.spacing)
         elif self.file.wake.survey:

@@ -9,6 +9,7 @@ from typing import Any
 from finwake.description.keys import entries, lookup, matching, renamed
 from finwake.description.older import Translation
 from finwake.errors import InputError, KeyFault
+from finwake.io.selection import without_selection
 from finwake.io.text import read_bytes
 from finwake.io.toml import Schema, fault_at, read_toml, validate
 from finwake.io.triangles import MEGABYTES
@@ -111,7 +112,7 @@ class Source:
             found |= (
                 {f"{key}.{i}": one for i, one in enumerate(value)} if type(value) is list else {key: value}
             )
-        return {key: name for key, name in found.items() if isinstance(name, str)}
+        return {key: without_selection(name) for key, name in found.items() if isinstance(name, str)}
 
     def read_files(self) -> Files:
         """The single files that it names and that exist, but for imported results."""
@@ -132,7 +133,10 @@ class Source:
             table: Any = document
             for part in tables:
                 table = table[part]
-            table[int(last) if last.isdigit() else last] = path
+            place = int(last) if last.isdigit() else last
+            table[place] = without_selection(path) + str(table[place]).removeprefix(
+                without_selection(table[place])
+            )
         return tomlkit.dumps(document)
 
 

@@ -11,7 +11,6 @@ from finwake.description.measurements import (
     RESISTANCE_COLUMNS,
     SPEED_COLUMNS,
     forces,
-    noted_table,
     read_resistance,
     require_positive,
 )
@@ -21,7 +20,8 @@ from finwake.description.tables.ship import FACTORS
 from finwake.empirical import arii
 from finwake.empirical.water import Water, water
 from finwake.errors import InputError, KeyFault, blaming
-from finwake.io.table import Array
+from finwake.io.accounting import account, check_one_curve
+from finwake.io.table import Array, read_table
 from finwake.ship import extrapolation
 from finwake.ship.calm_water import Curve, Origin
 from finwake.ship.extrapolation import Allowances, Model, Rudders, Ship
@@ -136,7 +136,7 @@ def tested_factors(test: TankTest, folder: Path, propeller: Propeller, identity:
     """The model's three factors against the ship's speed. ``propeller`` is the model's."""
     path = located(folder, test.table.self_propulsion or "")
     with blaming("tank.self_propulsion"):
-        table = noted_table(path)
+        table = read_table(path)
         columns = {
             "speed": table.numbers(table.column(*SPEED_COLUMNS), "speed"),
             "revolutions": table.numbers(table.column("revolutions", "n", "nm"), "rate of turn"),
@@ -147,6 +147,8 @@ def tested_factors(test: TankTest, folder: Path, propeller: Propeller, identity:
         columns["towing_force"] = forces(table, ("towing force", "FD", "F", "SFC"))
         if table.find(*RESISTANCE_COLUMNS):
             columns["resistance"] = forces(table, RESISTANCE_COLUMNS)
+        check_one_curve(table, columns["speed"], columns["thrust"] / columns["speed"] ** 2, "thrust")
+        account(table)
         rows = []
         for index, line in enumerate(table.lines):
             try:

@@ -299,7 +299,9 @@ def fin_forces(
             for index, side in enumerate(SIDES)
         },
         polar=polar,
-        twist_gain=float(twist_push @ (walls.crossflow + walls.far @ twisted / 2)) - bare_thrust,
+        twist_gain=float(twist_push @ (walls.crossflow + walls.far @ twisted / 2)) - bare_thrust
+        if assembly != assembly.plain
+        else 0.0,
         steering=steering,
         plain_steering=plain_steering,
     )

@@ -3,19 +3,18 @@
 import contextlib
 import io
 import math
-import os
 import uuid
 from dataclasses import dataclass
 from functools import lru_cache
 from hashlib import sha256
 from importlib.metadata import version
-from pathlib import Path
 
 import numpy as np
 
 from finwake.empirical._range import check_range
 from finwake.errors import InputError
 from finwake.geometry.section import Array, Section
+from finwake.io.folders import cache_folder
 
 _ANGLES = np.linspace(-30, 30, 241)
 # A slipstream is turbulent, so the boundary layer is too, almost from the nose.
@@ -90,7 +89,7 @@ def section_polar(section: Section, reynolds: float) -> Polar:
 def _table(outline: bytes, half_decades: int) -> Array:
     settings = f"{version('neuralfoil')} {half_decades} {_TRANSITION}".encode()
     name = sha256(outline + _ANGLES.tobytes() + settings).hexdigest()[:24]
-    path = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "finwake/polars" / f"{name}.npy"
+    path = cache_folder() / "polars" / f"{name}.npy"
     with contextlib.suppress(OSError, ValueError, EOFError):
         table = np.load(io.BytesIO(path.read_bytes()))
         if table.shape == (2, len(_ANGLES)) and np.all(np.isfinite(table)):

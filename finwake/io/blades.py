@@ -170,7 +170,7 @@ class _Reader:
         self.columns, self.notes = list(_columns(table)), list(table.notes)
         self.found: dict[str, Array] = {}
         self.order, self.length_unit = slice(None), ""
-        used = {column.place for column in self.columns}
+        used = {*table.counters, *(column.place for column in self.columns)}
         unused = [name for i, name in enumerate(table.names) if i not in used and len(set(table.text(i))) > 1]
         if unused:
             self.notes.append(

@@ -2,17 +2,20 @@
 
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 
 from finwake.errors import InputError
+from finwake.io.accounting import account, check_one_curve
 from finwake.io.numerals import is_number
+from finwake.io.selection import selecting
 from finwake.io.sheet import Row, Sheet, read_sheet
-from finwake.io.table import Array, DataTable, find_table, numbered_table
+from finwake.io.table import BLOCK, Array, DataTable, find_table, numbered_table
 
 _MOST_POINTS = 10_000
+_AERODYN = re.compile(r"\bNumAlf\b|Number of airfoil tables", re.IGNORECASE)
 _REYNOLDS = re.compile(r"\bRe\s*=\s*([0-9]{1,9}[.,]?[0-9]*)\s*e\s*([0-9])\b", re.IGNORECASE)
 
 
@@ -37,10 +40,17 @@ class PolarTable:
 def read_section(path: str | Path) -> SectionPoints:
     """Read a Selig or Lednicer file, or a table of x and y in either order of points. Nothing is rescaled."""
     sheet = read_sheet(path)
-    rows = [row._replace(cells=tuple(filter(None, row.cells))) for row in sheet.rows if not row.is_comment]
+    rows = [row._replace(cells=_cells(row)) for row in sheet.rows if not row.is_comment]
+    counted = [row for row in rows if len(row.cells) == 3 and all(map(is_number, row.cells))]
+    if (
+        len(counted) > 6
+        and all(row.cells[0].isdecimal() for row in counted)
+        and len({r.cells[0] for r in counted}) == len(counted)
+    ):
+        rows = [row._replace(cells=row.cells[1:]) if len(row.cells) == 3 else row for row in rows]
     start = next((index for index, row in enumerate(rows) if _is_point(row)), len(rows))
     body = rows[start:]
-    while body and not any(map(is_number, body[-1].cells)) and not re.match(r"[-+.\d]", body[-1].cells[0]):
+    while body and not re.match(r"[-+.\d\u2212]", body[-1].cells[0]) and not _is_slip(body[-1]):
         body.pop()
     if not 7 <= len(body) <= _MOST_POINTS:
         raise InputError(
@@ -58,6 +68,20 @@ def read_section(path: str | Path) -> SectionPoints:
     if sheet.notes and not name.isascii():
         warnings.warn(f"{path}: not UTF-8, so the name {name!r} is a guess; save it as UTF-8", stacklevel=2)
     return SectionPoints(name, _loop(sheet, points, table.lines))
+
+
+def _cells(row: Row) -> tuple[str, ...]:
+    """A point's line may be parted otherwise than the rest are, or end in a remark."""
+    cells, words = tuple(filter(None, row.cells)), tuple(re.split(r"[#!]", row.text)[0].split())
+    return (
+        words
+        if len(words) == 2 and all(map(is_number, words)) and not _is_point(row._replace(cells=cells))
+        else cells
+    )
+
+
+def _is_slip(row: Row) -> bool:
+    return len(row.cells) == 2 and is_number(row.cells[1]) and bool(re.search("[0-9]", row.cells[0]))
 
 
 def _is_point(row: Row) -> bool:
@@ -91,16 +115,21 @@ def _loop(sheet: Sheet, points: Array, lines: tuple[int, ...]) -> Array:
 
 
 def read_polar(path: str | Path) -> PolarTable:
-    """Read an XFOIL or XFLR5 polar, or any table with columns alpha, CL and CD."""
+    """Read an XFOIL, XFLR5 or AeroDyn polar, or any table with columns alpha, CL and CD."""
     sheet = read_sheet(path)
     preamble = " ".join(row.text for row in sheet.rows[:20])
     computed = "calculated polar" in preamble.lower()
-    table = _program_table(sheet) if computed else find_table(sheet)
+    if any(_AERODYN.search(row.text) for row in sheet.rows):
+        table, preamble = _aerodyn_table(sheet)
+    else:
+        table = _program_table(sheet) if computed else find_table(sheet)
     angles = table.numbers(
         table.column("alpha", "\u03b1", "aoa", "angle", "angle of attack", "迎角"), "angle"
     )
     lift = table.numbers(table.column("CL", "lift coefficient", "揚力係数"), "ratio")
     drag = table.numbers(table.column("CD", "drag coefficient", "抗力係数"), "ratio")
+    if not computed:
+        check_one_curve(table, angles, lift, "lift", floor=np.abs(lift).max())
     # XFOIL appends each run, so an angle may come again; the later result stands.
     latest: dict[float, int] = {}
     for index, (line, angle) in enumerate(zip(table.lines, angles, strict=True)):
@@ -120,10 +149,42 @@ def read_polar(path: str | Path) -> PolarTable:
             f"{path}: a polar needs three or more angles over at least 2 degrees; if they are in radians, "
             "head the column alpha [rad]"
         )
+    account(table, "Cm", "CDp", "Top_Xtr", "Bot_Xtr", "CL/CD", "L/D")
     found = _REYNOLDS.search(preamble)
     fixed = found and not re.search(r"(?i)reynolds number\s*~", preamble)
     reynolds = float(f"{found[1].replace(',', '.')}e{found[2]}") if found and fixed else None
     return PolarTable(angles[order], lift[order], drag[order], reynolds or None)
+
+
+def _aerodyn_table(sheet: Sheet) -> tuple[DataTable, str]:
+    """The one that the path selects, and its Reynolds number as XFOIL would state it."""
+    rows, labels, count, title, ended, announced = [], list[str](), 0, "", True, {}
+    for row in (row for row in sheet.rows if not row.is_comment):
+        words = row.text.partition("!")[0].replace(",", " ").split()
+        if len(words) > 2 and all(map(is_number, words)):
+            count, ended = count + ended, False
+            rows.append(row._replace(cells=tuple(words[:3])))
+            labels.append(f"{count}: {title}")
+            continue
+        ended = True
+        if len(words) > 1 and is_number(words[0]):
+            if words[1] == "Re" or "reynolds number in millions" in row.text.lower():
+                title = f"Re = {float(words[0]):.6f} e 6"
+            elif words[1].lower() == "numalf":
+                announced[count + 1] = row.line, words[0]
+    for index, (line, size) in announced.items():
+        if size != str(own := sum(label.startswith(f"{index}:") for label in labels)):
+            raise sheet.fault(line, f"{size} angles are announced, but {own} follow; mend the table")
+    table = numbered_table(replace(sheet, decimal="."), ("alpha", "CL", "CD"), rows)
+    if (
+        len(found := list(dict.fromkeys((table := replace(table, blocks=tuple(labels)).selected()).blocks)))
+        != 1
+    ):
+        raise InputError(
+            f"{sheet.path}: it holds {len(found)} polars ({'; '.join(found)}); "
+            f"{selecting(sheet.path, BLOCK, '1')}"
+        )
+    return table, found[0]
 
 
 def _program_table(sheet: Sheet) -> DataTable:

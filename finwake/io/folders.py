@@ -1,5 +1,6 @@
 """Output folders. No command overwrites a folder that it did not create."""
 
+import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -7,6 +8,12 @@ from pathlib import Path
 from finwake.errors import InputError
 
 _MARKER = ".finwake"
+
+
+def cache_folder() -> Path:
+    """``$XDG_CACHE_HOME/finwake``, by default ``~/.cache/finwake``."""
+    setting = Path(os.environ.get("XDG_CACHE_HOME", ""))
+    return (setting if setting.is_absolute() else Path.home() / ".cache") / "finwake"
 
 
 def folder_kind(path: Path) -> str | None:

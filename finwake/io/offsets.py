@@ -17,6 +17,8 @@ from finwake.io.units import unit_factor
 _EIGHTHS = re.compile(r"(\d+)-(\d+)-(\d+)([+-]?)")
 _UNIT = re.compile(r"[\[(_ /](mm|cm|m|ft|in)[\])]?$", re.IGNORECASE)
 _LABEL = re.compile(r"^(?:[xz]|wl|st|stn|station)\s*[=:. ]\s*|\s*(?:mm|cm|m|ft|in)$", re.IGNORECASE)
+_FRACTION = re.compile(r"(?:(\d+)(?:[ -]|(?=\d\N{FRACTION SLASH})))?(\d)[/\N{FRACTION SLASH}](\d)")
+_BASE, _ENDS = ("bl", "base", "baseline", "base line", "keel"), ("ap", "fp")
 _AXES = ("x", "y|half.?(?:breadth|beam).*", "z|height.*")
 _FORMS = (
     "give columns x, y, z; or a grid of half-breadths with each row's x in its first column and the "
@@ -188,7 +190,7 @@ def _plain(sheet: Sheet, rows: list[Row]) -> Offsets:
             return _points(
                 sheet, [r for r in below if r.cells != row.cells], columns, [names[k][1] for k in columns]
             )
-    numeric = [row for row in rows if sum(is_number(_LABEL.sub("", cell)) for cell in row.cells) >= 2]
+    numeric = [row for row in rows if sum(is_number(_bare(cell)) for cell in row.cells) >= 2]
     if len(numeric) < 3:
         raise InputError(f"{sheet.path}: not a table of offsets; {_FORMS}")
     rows = rows[rows.index(numeric[0]) : rows.index(numeric[-1]) + 1]
@@ -235,13 +237,51 @@ def _points(sheet: Sheet, rows: list[Row], columns: list[int], units: list[str |
     )
 
 
+def _bare(cell: str) -> str:
+    """A station's or a waterline's label, as a number if it is one, or as ``ap`` or ``fp``."""
+    text = _LABEL.sub("", cell)
+    if found := _FRACTION.fullmatch(text):
+        return str(int(found[1] or 0) + int(found[2]) / max(int(found[3]), 1))
+    word = text.lower().replace(".", "")
+    return "0" if word in _BASE else word if word in _ENDS else text
+
+
+def _places(sheet: Sheet, labels: list[tuple[int, str]]) -> Array:
+    """The numbers of a row or column of labels. A perpendicular is where its neighbours' numbers put it."""
+    found = np.array([np.nan if cell in _ENDS else _number(sheet, line, cell) for line, cell in labels])
+    for index in np.flatnonzero(np.isnan(found)):
+        if len(found) > 3 and index in (0, len(found) - 1):
+            near, far = found[1:3] if index == 0 else found[-2:-4:-1]
+            found[index] = 2 * near - far if near * (2 * near - far) >= 0 else 0
+        elif len(found) > 3:
+            found[index] = np.floor(min(found[index - 1], found[index + 1])) + 1
+    return found
+
+
+def _numbering(stations: Array, corner: str, named: list[float]) -> tuple[float, int] | None:
+    """The first perpendicular's number, and the count of spaces to the other, if the stations are counted."""
+    steps = np.diff(np.sort(stations))
+    counted = steps.max() <= 2 and np.median(steps) in (0.5, 1) and np.ptp(stations) >= 4
+    if len(named) == 2 and counted:
+        return min(named), round(abs(named[1] - named[0]))
+    if last := next((n for n in (20, 10) if n in stations and 0 in stations and stations.max() < 1.1 * n), 0):
+        return 0, last
+    if counted and re.match(r"\W*(st|sec|fr|no\b|nr\b)", corner):
+        whole = stations[stations % 1 == 0]
+        first = max(whole.min(), 0) if len(whole) else 0
+        return first, round(stations.max() // 1 - first)
+    return None
+
+
 def _grid(sheet: Sheet, rows: list[Row]) -> Offsets:
     head, *body = rows
     width = max(len(row.cells) for row in body) - 1
-    titles = [cell for cell in head.cells if is_number(_LABEL.sub("", cell))][-width:]
+    titles = [cell for cell in head.cells if is_number(_bare(cell)) or _bare(cell) in _ENDS][-width:]
     corner = " ".join(head.cells[: len(head.cells) - len(titles)]).lower()
-    top = np.array([_number(sheet, head.line, _LABEL.sub("", cell)) for cell in titles])
-    side = np.array([_number(sheet, row.line, _LABEL.sub("", row.cells[0])) for row in body])
+    labels = [(head.line, _bare(cell)) for cell in titles], [(row.line, _bare(row.cells[0])) for row in body]
+    top, side = (_places(sheet, each) for each in labels)
+    places = zip([*labels[0], *labels[1]], [*top, *side], strict=True)
+    ends = {name: float(place) for (_, name), place in places if name in _ENDS}
     if (
         len(top) < width
         or not all((np.diff(np.sort(axis)) > 0).all() for axis in (top, side))
@@ -278,9 +318,12 @@ def _grid(sheet: Sheet, rows: list[Row]) -> Offsets:
     if len(units) > 1:
         raise sheet.fault(head.line, "names several units; give stations, heights and offsets in one")
     measured = re.search(r"\bx", corner) or (units and not re.search(r"\bst", corner))
-    last = next((n for n in (20, 10) if n in stations and 0 in stations and stations.max() < 1.1 * n), None)
+    first, last = (None if measured else _numbering(stations, corner, list(ends.values()))) or (0, None)
+    forward = next(
+        ("+x" if (at > stations.mean()) == (name == "fp") else "-x" for name, at in ends.items()), None
+    )
     unit = min(units, default=None)
-    return Offsets(stations, sections, "waterlines", tuple(notes), unit, numbered=None if measured else last)
+    return Offsets(stations - first, sections, "waterlines", tuple(notes), unit, forward, numbered=last)
 
 
 def _filled(line: Array, heights: Array, widest: float) -> Array:

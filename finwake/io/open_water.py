@@ -6,10 +6,12 @@ from pathlib import Path
 import numpy as np
 
 from finwake.errors import InputError
+from finwake.io.accounting import account, check_one_curve
 from finwake.io.table import Array, DataTable, read_table
 
 _ADVANCE = ("J", "advance ratio", "advance coefficient", "前進係数", "前進率")
 _OWN_ADVANCE = tuple(f"J{curve}" for curve in ("KT", "KQ", "10KQ", "T", "Q", "1", "2", "3", "eta", "eta0"))
+_EFFICIENCY = ("eta", "eta0", "etaO", "η", "η0", "ηo", "efficiency", "Jeta", "Jeta0")
 _TORQUE = {"KQ": 1, "10KQ": 10, "KQ10": 10, "10xKQ": 10, "KQx10": 10, "10.KQ": 10, "100KQ": 100}
 
 
@@ -42,6 +44,7 @@ def read_open_water(
     torque = table.find(name)
     # "KQ (x10)" answers to both KQ and KQx10.
     scale = max(factor for other, factor in _TORQUE.items() if other == name or table.find(other) == torque)
+    table.read.update(table.find(*_ADVANCE, *_OWN_ADVANCE, *_TORQUE, *_EFFICIENCY))
     thrust_j, kt = _curve(table, table.column("KT"), path)
     torque_j, kq = _curve(table, table.column(name), path)
     advance = np.union1d(thrust_j, torque_j)
@@ -56,6 +59,7 @@ def read_open_water(
         kt, kq = PchipInterpolator(thrust_j, kt)(advance), PchipInterpolator(torque_j, kq)(advance)
     curves = OpenWater(advance, kt, kq / (scale if torque else 1))
     _check_torque(curves, path)
+    account(table)
     return curves
 
 
@@ -63,6 +67,8 @@ def _curve(table: DataTable, column: int, path: str | Path) -> tuple[Array, Arra
     places = table.find(*_ADVANCE, *_OWN_ADVANCE)
     own = max((place for place in places if place < column), default=places[0])
     advance, values = table.numbers(own, gaps=True), table.numbers(column, gaps=True)
+    if table.names[column].upper() == "KT":
+        check_one_curve(table, advance, values, "KT", floor=np.abs(np.nan_to_num(values)).max())
     points: dict[float, float] = {}
     for line, j, value in zip(table.lines, advance, values, strict=True):
         if np.isnan(value):

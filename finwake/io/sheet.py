@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 
 from finwake.errors import InputError
 from finwake.io.numerals import decimal_evidence, is_number, number, tidy
+from finwake.io.tecplot import is_tecplot, tecplot_lines
 from finwake.io.text import decode, read_bytes
 
 MEGABYTES, _UNPACKED_MEGABYTES, _ROWS, _COLUMNS, _CELLS = 10, 50, 100_000, 1000, 1_000_000
@@ -99,8 +100,11 @@ def read_sheet(
         lines = text.split("\n")
         if declared := re.fullmatch(r'"?sep=([\t;|, ])"?', lines[0], re.IGNORECASE):
             lines[0] = ""
-        delimiter = declared[1] if declared else _delimiter(lines)
-        rows = _rows(_split(lines, delimiter, path), path)
+        if is_tecplot(lines):
+            rows, delimiter, decimal = _rows(tecplot_lines(lines, path), path), "\t", "."
+        else:
+            delimiter = declared[1] if declared else _delimiter(lines)
+            rows = _rows(_split(lines, delimiter, path), path)
     if not rows:
         raise InputError(f"{path}: the file is empty; check the path")
     return Sheet(path, rows, delimiter, decimal, (note,) if note else ())

@@ -4,15 +4,18 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
+from itertools import compress
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from finwake.errors import InputError
-from finwake.io.numerals import decimal_evidence, is_missing, is_number
+from finwake.io.numerals import decimal_evidence, is_missing, is_number, number
+from finwake.io.rows import blocks, is_closing, is_title, numeric, summaries, title_of
+from finwake.io.selection import selection
 from finwake.io.sheet import Row, Sheet, read_sheet
 from finwake.io.units import is_unit, unit_factor
 
@@ -23,7 +26,11 @@ Array = NDArray[np.float64]
 
 _BRACKETED = re.compile(r"(.*?)\s*(?:\[([^\[\]]*)\]|\(([^()]*)\))")
 _SUFFIXED = re.compile(r"(.+?)(?:\s*[,/]\s*|\s+in\s+|\s+|_)(\S+)")
-_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average|合計|平均):?", re.IGNORECASE)
+_COUNTER = re.compile(
+    r"unnamed:?\d*|#|i|id|idx|index|row|(run|test|point|case|exp)?(no|nr|number|#|id)?\.?|番号"
+)
+#: What stands for a column's name in a selection of one of the blocks stacked in a file.
+BLOCK = "block"
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +44,10 @@ class DataTable:
         ``column 1`` and so on.
     notes
         What was guessed or left out in reading. Show them to the user.
+    blocks
+        For each row, the number and any title of its block, where several are stacked in the file.
+    read
+        The places of the columns that have been asked for.
     """
 
     names: tuple[str, ...]
@@ -44,6 +55,54 @@ class DataTable:
     notes: tuple[str, ...]
     _rows: tuple[Row, ...]
     _sheet: Sheet
+    blocks: tuple[str, ...] = ()
+    _unnamed: frozenset[int] = frozenset()
+    read: set[int] = field(default_factory=set, repr=False)
+
+    @property
+    def path(self) -> Path:
+        """The file, with any selection of its rows."""
+        return self._sheet.path
+
+    @property
+    def counters(self) -> list[int]:
+        """The places of the columns that number the rows: so headed or not headed, and all different."""
+        headed = [
+            index
+            for index, name in enumerate(self.names)
+            if _COUNTER.fullmatch(_key(name)) and not self.units[index]
+        ]
+        cells = {index: self._cells(index) for index in sorted({*headed, *self._unnamed & {0}})}
+        return [i for i, own in cells.items() if len(set(own)) == len(own) and all(map(str.isdecimal, own))]
+
+    def labels(self, column: int) -> list[str]:
+        """A column's cells, with equal values spelled alike. This does not count as reading it."""
+        spellings: dict[object, str] = {}
+        return [spellings.setdefault(_label_key(cell), cell) for cell in self._cells(column)]
+
+    def where(self, kept: Sequence[bool] | NDArray[np.bool_]) -> Self:
+        """The table of some of the rows."""
+        rows, blocks = (tuple(compress(each, kept)) for each in (self._rows, self.blocks))
+        return replace(self, _rows=rows, blocks=blocks)
+
+    def selected(self) -> Self:
+        """The rows that the end of its path asks for."""
+        table = self
+        for name, value in selection(self.path).items():
+            if name.casefold() == BLOCK and not self.find(name):
+                cells = list(table.blocks)
+                kept = [
+                    value == cell.partition(":")[0] or _has_words(cell.partition(":")[2], value)
+                    for cell in cells
+                ]
+            else:
+                cells = table.labels(self.column(name))
+                kept = [_label_key(cell) == _label_key(value) for cell in cells]
+            if not any(kept):
+                known = ", ".join(list(dict.fromkeys(cells))[:12])
+                raise InputError(f"{self.path}: no row's {name} is {value!r}; choose from {known}")
+            table = table.where(kept)
+        return table
 
     @property
     def lines(self) -> tuple[int, ...]:
@@ -74,7 +133,10 @@ class DataTable:
 
     def text(self, column: str | int) -> list[str]:
         """A column's cells as written."""
-        index = self._index(column)
+        self.read.add(index := self._index(column))
+        return self._cells(index)
+
+    def _cells(self, index: int) -> list[str]:
         return [row.cells[index] if index < len(row.cells) else "" for row in self._rows]
 
     def numbers(self, column: str | int, kind: str | None = None, *, gaps: bool = False) -> Array:
@@ -115,8 +177,8 @@ class DataTable:
         for index in range(len(self.names)):
             cells = self.text(index)
             given = [cell for cell in cells if not is_missing(cell)]
-            numeric = not given or 2 * sum(map(is_number, given)) > len(given)
-            columns[index] = self.numbers(index, gaps=True) if numeric else cells
+            is_numeric = not given or 2 * sum(map(is_number, given)) > len(given)
+            columns[index] = self.numbers(index, gaps=True) if is_numeric else cells
         return pd.DataFrame(columns, index=pd.Index(self.lines, name="line")).set_axis(self.names, axis=1)
 
     def _index(self, column: str | int) -> int:
@@ -130,6 +192,8 @@ def read_table(
 
     Parameters
     ----------
+    path
+        It may end in a choice of rows, as in ``"tank.csv [condition = loaded]"``.
     encoding
         For a file that is not Unicode. By default Shift-JIS or Windows-1252, with a note.
     decimal
@@ -146,29 +210,52 @@ def read_table(
 
 
 def find_table(sheet: Sheet) -> DataTable:
-    """The table within a sheet: its header, and the rows from there to any closing remarks."""
+    """The table within a sheet: its header, and the rows of data from there on that its path selects."""
     rows = [row for row in _without_margin(sheet.rows) if not row.is_rule]
     plain = [row for row in rows if not row.is_comment]
-    start, width = _body(sheet, plain)
+    start, width, columns = _body(sheet, plain)
     above = [row for row in rows if row.line < plain[start].line]
-    header, body = _header(sheet, above, width), plain[start:]
+    body, title = plain[start:], ""
+    if len(above) > 1 and not _header(sheet, above, width) and _header(sheet, above[:-1], width):
+        title = title_of(above.pop())  # The first block's title stands under the header.
+    header = _header(sheet, above, width)
+    if width > 2 and len(header) in (0, width - 1) and _counts([row.cells[0] for row in body]):
+        header = (
+            [("", ""), *shorter] if len(shorter := _header(sheet, above, width - 1)) == width - 1 else header
+        )
     if not header and len(body) > 1 and _is_header_of_numbers(body[0], body[1]):
         header, body = [(cell, "") for cell in body[0].cells], body[1:]
     notes = list(sheet.notes)
-    while len(body) > 1 and _is_closing(body[-1], width):
+    while len(body) > 1 and is_closing(body[-1], width):
         notes.append(f"line {body[-1].line} left out, as it is no row of data: {body.pop().text[:40]!r}")
-    if skipped := [row.line for row in rows if row.is_comment and body[0].line < row.line < body[-1].line]:
+    among = rows[rows.index(body[0]) : len(rows) - rows[::-1].index(body[-1])]
+    if skipped := [row.line for row in among if row.is_comment]:
         notes.append(f"{len(skipped)} line(s) among the data left out as comments, from line {skipped[0]}")
-    repeats = {row.cells for row in above[-2:]} if header else set()
-    body = [row for row in body if row.cells not in repeats]
+    # The last two lines may be names and units, or a title and names.
+    heads = above[-2:] if len(above) > 1 and _header(sheet, above[-1:], width) != header else above[-1:]
+    over = above[: -len(heads)] if header else above
+    title = title or (title_of(over[-1]) if over else "")
+    body, labels = blocks(among, title, {row.cells for row in heads} if header else set(), width, columns)
+    for row in (summed := summaries(body, columns)):
+        notes.append(f"line {row.line} left out, as it sums up the others: {row.text[:40]!r}")
+    kept = [(row, label) for row, label in zip(body, labels, strict=True) if row not in summed]
+    if not (body := [row for row, _ in kept]):
+        raise InputError(f"{sheet.path}: no rows of data found; save the table as CSV or xlsx")
     _check_widths(sheet, body, len(header) or width)
+    unnamed = frozenset(index for index, (name, _) in enumerate(header) if not name)
     if not header:
         _check_not_one_column(sheet, above, body)
         header = [("", "")] * width
         if above:
             notes.append(f"line {above[-1].line} is not a header of {width} names, so columns are numbered")
     names = tuple(name or f"column {index}" for index, (name, _) in enumerate(header, 1))
-    return DataTable(names, tuple(unit for _, unit in header), tuple(notes), tuple(body), sheet)
+    units, titles = tuple(unit for _, unit in header), tuple(label for _, label in kept)
+    return DataTable(names, units, tuple(notes), tuple(body), sheet, titles, unnamed).selected()
+
+
+def _counts(cells: Sequence[str]) -> bool:
+    """Whether the cells are 0, 1, 2 and so on, or start from 1."""
+    return len(cells) > 1 and any(list(cells) == list(map(str, range(k, k + len(cells)))) for k in (0, 1))
 
 
 def numbered_table(sheet: Sheet, names: Sequence[str], rows: Sequence[Row]) -> DataTable:
@@ -180,6 +267,14 @@ def _key(name: str) -> str:
     return re.sub(r"[\s_*·\u00d7()\[\]]", "", unicodedata.normalize("NFKC", name).casefold())
 
 
+def _label_key(cell: str) -> object:
+    return next((value for mark in ".," if (value := number(cell, mark)) is not None), cell.casefold())
+
+
+def _has_words(title: str, words: str) -> bool:
+    return bool(re.search(rf"(?<![\w.]){re.escape(words)}(?![\w.])", title, re.IGNORECASE))
+
+
 def _without_margin(rows: Sequence[Row]) -> list[Row]:
     """Drop the empty columns to the left of a table; a title may stand in them."""
     indents = (next(i for i, cell in enumerate(row.cells) if cell) for row in rows if any(row.cells[:-1]))
@@ -187,13 +282,9 @@ def _without_margin(rows: Sequence[Row]) -> list[Row]:
     return [row._replace(cells=row.cells[margin:] or row.cells) for row in rows] if margin else list(rows)
 
 
-def _numeric(row: Row) -> set[int]:
-    return {index for index, cell in enumerate(row.cells) if is_number(cell)}
-
-
-def _body(sheet: Sheet, rows: list[Row]) -> tuple[int, int]:
-    """Where the data start, and how many columns they have."""
-    sample = [(row, found) for row in rows[:: 1 + len(rows) // 500] if (found := _numeric(row))]
+def _body(sheet: Sheet, rows: list[Row]) -> tuple[int, int, set[int]]:
+    """Where the data start, how many columns they have, and which of those hold numbers."""
+    sample = [(row, found) for row in rows[:: 1 + len(rows) // 500] if (found := numeric(row))]
     if not sample:
         raise InputError(f"{sheet.path}: no rows of numbers found; save the table as CSV or xlsx")
     # Weighted by their numbers, so that a long preamble does not outvote a short table.
@@ -202,21 +293,21 @@ def _body(sheet: Sheet, rows: list[Row]) -> tuple[int, int]:
     typical = [found for row, found in sample if len(row.cells) == width]
     columns = {index for index in range(width) if 2 * sum(index in found for found in typical) > len(typical)}
     columns = columns or typical[-1]
-    start = next(index for index, row in enumerate(rows) if 2 * len(_numeric(row) & columns) > len(columns))
+    start = next(index for index, row in enumerate(rows) if 2 * len(numeric(row) & columns) > len(columns))
     # A first row with gaps or a slip in it is still data, if a header stands above it.
     top = start
-    while top and _numeric(rows[top - 1]) & columns:
+    while top and numeric(rows[top - 1]) & columns and not is_title(rows[top - 1], width, columns):
         top -= 1
-    headed = top and len(rows[top - 1].cells) >= width and not _numeric(rows[top - 1])
-    return (top if headed else start), width
+    headed = top and len(rows[top - 1].cells) >= width and not numeric(rows[top - 1])
+    return (top if headed else start), width, columns
 
 
 def _is_header_of_numbers(first: Row, second: Row) -> bool:
     """As in a matrix, whose columns are headed by stations or radii."""
     corner = first.cells[0]
-    words = set(range(len(first.cells))) - _numeric(first)
+    words = set(range(len(first.cells))) - numeric(first)
     return not is_number(corner) and any(
-        index == 0 or not is_missing(first.cells[index]) for index in words & _numeric(second)
+        index == 0 or not is_missing(first.cells[index]) for index in words & numeric(second)
     )
 
 
@@ -283,15 +374,6 @@ def _name_and_unit(label: str) -> tuple[str, str]:
         if found and is_unit(found[2]) and found[2] != "kt" and (len(found[2]) > 1 or " " in label):
             return found[1], found[2]
     return label, ""
-
-
-def _is_closing(row: Row, width: int) -> bool:
-    if _SUMMARY.fullmatch(row.cells[0]):
-        return True
-    words = [cell for cell in row.cells if cell]
-    if width == 1 or len(words) == width or _numeric(row):
-        return False
-    return not any(re.match(r"[-+.]?[0-9]", word) for word in words)
 
 
 def _check_widths(sheet: Sheet, body: list[Row], width: int) -> None:

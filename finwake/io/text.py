@@ -1,10 +1,12 @@
 """The bytes of a user's file, and the text that they stand for."""
 
 import codecs
+import os
 import re
 from pathlib import Path
 
 from finwake.errors import InputError
+from finwake.io.selection import without_selection
 
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -21,6 +23,7 @@ _HALF_WIDTH_KANA = re.compile("[\uff61-\uff9f\ue000-\uf8ff]")
 def read_bytes(path: Path, megabytes: int) -> bytes:
     """The content of an ordinary file of at most this size."""
     try:
+        path = path if os.path.lexists(path) else Path(without_selection(str(path)))
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: not an ordinary file; give the path of one")
         if path.stat().st_size > megabytes * 1_000_000:

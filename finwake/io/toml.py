@@ -3,16 +3,21 @@
 import difflib
 import re
 import tomllib
+import warnings
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from enum import Enum
+from functools import cache
 from pathlib import Path
-from typing import Any, Self, TypeVar
+from typing import Annotated, Any, Literal, Self, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ConfigDict, ValidationError, model_validator
 
 from finwake.errors import InputError, KeyFault
-from finwake.io.text import marked_encoding, plain_lines
+from finwake.io.text import decode
 
 _LARGEST_FILE = 1_000_000
+_ODD_SPACE = re.compile("[\u00a0\u2000-\u200b\u202f\u3000]")
 _SYNONYMS = {
     "draft": "draught",
     "beam": "breadth",
@@ -23,7 +28,7 @@ _SYNONYMS = {
 
 
 class Table(BaseModel):
-    """A frozen TOML table that refuses unknown keys."""
+    """A frozen TOML table that refuses unknown keys, and takes a choice in any letter case."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", strict=True)
 
@@ -33,7 +38,9 @@ class Table(BaseModel):
         for key in data if isinstance(data, dict) else ():
             if key not in cls.model_fields:
                 raise KeyFault(key, f"unknown key; {suggest(key, list(cls.model_fields))}")
-        return data
+        if not isinstance(data, dict):
+            return data
+        return {key: _spelled(value, _choices(cls, key)) for key, value in data.items()}
 
     def given(self, *keys: str) -> dict[str, Any]:
         """Those of the keys, or of all, that were written and have a value."""
@@ -56,6 +63,29 @@ class Table(BaseModel):
             raise KeyFault(given[1], f"does not go with {given[0]}; remove one of them")
 
 
+@cache
+def _choices(schema: type[BaseModel], key: str) -> dict[str, str]:
+    """The words that a key may be, by their small letters."""
+
+    def words(kind: Any) -> list[object]:
+        if isinstance(kind, type) and issubclass(kind, Enum):
+            return [member.value for member in kind]
+        parts = get_args(kind)[: 1 if get_origin(kind) is Annotated else None]
+        return (
+            list(parts) if get_origin(kind) is Literal else [word for part in parts for word in words(part)]
+        )
+
+    return {
+        word.casefold(): word for word in words(schema.model_fields[key].annotation) if isinstance(word, str)
+    }
+
+
+def _spelled(value: Any, choices: Mapping[str, str]) -> Any:
+    if choices and isinstance(value, list):
+        return [_spelled(each, choices) for each in value]
+    return choices.get(" ".join(value.split()).casefold(), value) if isinstance(value, str) else value
+
+
 Schema = TypeVar("Schema", bound=Table)
 
 
@@ -75,12 +105,16 @@ def read_toml(path: Path) -> tuple[str, dict[str, Any]]:
         raise InputError(f"{path}: {error.strerror}; give the path of a TOML file") from None
     if len(raw) > _LARGEST_FILE:
         raise InputError(f"{path}: over 1 MB, too large for a design file; check the path")
+    text, guessed = decode(raw, path)
+    if guessed:
+        warnings.warn(
+            f"{path}: {guessed.partition(';')[0]}; if names look wrong, save it as UTF-8", stacklevel=2
+        )
     try:
-        text = plain_lines(raw.decode(marked_encoding(raw) or "utf-8"))
+        with suppress(tomllib.TOMLDecodeError):
+            return text, tomllib.loads(text)
+        text = _ODD_SPACE.sub(" ", text)
         return text, tomllib.loads(text)
-    except UnicodeDecodeError as error:
-        line = raw.count(b"\n", 0, error.start) + 1
-        raise InputError(f"{path}, line {line}: not UTF-8 text; save the file as UTF-8") from None
     except (ValueError, RecursionError) as error:
         raise InputError(
             f"{path}: not valid TOML: {error}. Give each key once, use decimal points, "

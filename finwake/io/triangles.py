@@ -1,4 +1,4 @@
-"""Triangles from STL and OBJ files.
+"""Triangles from STL, OBJ and GDF files.
 
 meshio and VTK read a binary STL that was cut short, or one whose header begins with "solid", without a
 word or wrongly, and take neither gzip nor OBJ's relative indices alike.
@@ -10,6 +10,7 @@ import re
 import zlib
 from pathlib import Path
 
+import manifold3d
 import numpy as np
 from numpy.typing import NDArray
 
@@ -68,7 +69,8 @@ def _stl(raw: bytes, path: Path) -> NDArray[np.float64]:
 
 def _obj(text: str, path: Path) -> NDArray[np.float64]:
     points: list[tuple[float, float, float]] = []
-    triangles: list[tuple[int, int, int]] = []
+    by_size: dict[int, list[list[int]]] = {}
+    lines: dict[int, list[int]] = {}
     for number, line in enumerate(text.replace("\\\n", " ").split("\n"), 1):
         word, *rest = line.partition("#")[0].split() or [""]
         try:
@@ -80,9 +82,53 @@ def _obj(text: str, path: Path) -> NDArray[np.float64]:
                 if len(face) < 3 or not all(0 < abs(index) <= len(points) for index in face):
                     raise ValueError
                 face = [index - 1 if index > 0 else index + len(points) for index in face]
-                triangles += [(face[0], face[k], face[k + 1]) for k in range(1, len(face) - 1)]
+                by_size.setdefault(len(face), []).append(face)
+                lines.setdefault(len(face), []).append(number)
         except ValueError:
             raise InputError(
                 f"{path}, line {number}: not a point, or a face of the points above it; export the hull again"
             ) from None
-    return np.array(points).reshape(-1, 3)[np.array(triangles, dtype=int).reshape(-1, 3)]
+    if not by_size:
+        return np.empty((0, 3, 3))
+    corners = np.vstack([_split(np.array(points)[faces]) for faces in by_size.values()])
+    order = np.concatenate([np.repeat(found, size - 2) for size, found in lines.items()])
+    return corners[np.argsort(order, kind="stable")]
+
+
+def triangulated(loop: NDArray[np.float64]) -> NDArray[np.int64]:
+    """The triangles, as places in it, that fill a roughly flat loop of points and turn the same way."""
+    arms = loop - loop.mean(axis=0)
+    plane = np.linalg.eigh(arms.T @ arms)[1][:, 1:]
+    x, y = (arms @ plane).T
+    sense = 1 if x @ np.roll(y, -1) >= y @ np.roll(x, -1) else -1
+    return np.array(manifold3d.triangulate([np.column_stack([x, sense * y])]), dtype=np.int64).reshape(-1, 3)
+
+
+def _split(polygons: NDArray[np.float64]) -> NDArray[np.float64]:
+    """The triangles of polygons that all have as many corners: a fan, unless that would fold over."""
+    size = polygons.shape[1]
+    fans = polygons[:, [(0, k, k + 1) for k in range(1, size - 1)]]
+    facing = np.cross(fans[:, :, 1] - fans[:, :, 0], fans[:, :, 2] - fans[:, :, 0])
+    for index in np.flatnonzero((np.einsum("ijk,ik->ij", facing, facing.sum(axis=1)) < 0).any(axis=1)):
+        fans[index] = polygons[index][triangulated(polygons[index])]
+    return fans.reshape(-1, 3, 3)
+
+
+def read_panels(path: Path) -> tuple[NDArray[np.float64], str | None]:
+    """The triangles of a low-order GDF file of WAMIT's, mirrored as it says, and the unit of its gravity."""
+    lines = decode(unpacked(path), path)[0].lower().replace(",", " ").splitlines()
+    try:
+        gravity, mirrors = float(lines[1].split()[1]), [int(word) for word in lines[2].split()[:2]]
+        count, words = int(lines[3].split()[0]), " ".join(lines[4:]).replace("d", "e").split()
+        corners = _split(np.array(words, dtype=float).reshape(count, 4, 3))
+    except (ValueError, IndexError):
+        raise InputError(
+            f"{path}: not a whole low-order GDF file, with a title, ULEN and GRAV, ISX and ISY, a count, "
+            "and four "
+            "corners for each panel; export it again, or as STL"
+        ) from None
+    if not count or not np.isfinite(corners).all():
+        raise InputError(f"{path}: holds no panels, or one with no finite place; export the hull again")
+    for axis in np.flatnonzero(np.array(mirrors) == 1):
+        corners = np.vstack([corners, corners * (1 - 2 * np.eye(3)[axis])])
+    return corners, "m" if 9.7 < gravity < 10.1 else "ft" if 32 < gravity < 32.3 else None

@@ -13,24 +13,51 @@ UNITS: dict[str, dict[str, float]] = {
     "length": {"m": 1, "cm": 0.01, "mm": 0.001, "ft": 0.3048, "in": 0.0254},
     "area": {"m2": 1},
     "volume": {"m3": 1},
-    "speed": {"m/s": 1, "kn": KNOT, "kt": KNOT, "knot": KNOT, "knots": KNOT, "km/h": 1 / 3.6, "ft/s": 0.3048},
+    "speed": {
+        "m/s": 1,
+        **dict.fromkeys(("kn", "kt", "kts", "knot", "knots"), KNOT),
+        "km/h": 1 / 3.6,
+        "ft/s": 0.3048,
+    },
     "angle": {"deg": 1, "°": 1, "degrees": 1, "rad": 180 / math.pi},
     "time": {"s": 1, "min": 60, "h": 3600},
     "rate of turn": {"rps": 1, "rev/s": 1, "1/s": 1, "Hz": 1, "rpm": 1 / 60, "rev/min": 1 / 60},
     "rate of helm": {"deg/s": 1, "°/s": 1},
-    "force": {"N": 1, "kN": 1e3, "MN": 1e6, "kgf": 9.80665, "tf": 9806.65},
+    "force": {"N": 1, "kN": 1e3, "MN": 1e6, "kgf": 9.80665, "tf": 9806.65, "lbf": 0.45359237 * 9.80665},
     "power": {"kW": 1, "MW": 1e3, "W": 1e-3, "PS": 0.73549875, "hp": 0.74569987},
     "density": {"kg/m3": 1, "t/m3": 1000, "g/cm3": 1000},
     "kinematic viscosity": {"m2/s": 1, "mm2/s": 1e-6, "cSt": 1e-6},
     "ratio": {"": 1, "%": 0.01},
 }
+#: A table's forces may also be headed as the weights that a tank's balances showed.
+WEIGHED = UNITS["force"] | {"kg": 9.80665, "kp": 9.80665, "gf": 9.80665e-3, "lb": UNITS["force"]["lbf"]}
 _NO_UNIT = ("", "-", "--", "\u2013", "\u2212")
 _HEADER_UNITS = {
     name.lower()
     for kind, units in UNITS.items()
     if kind not in ("rate of helm", "force", "power")
     for name in units
-}.union(_NO_UNIT, ("n", "kn", "kgf", "nm", "knm", "kw", "pa", "kpa", "kg"))
+}.union(
+    _NO_UNIT,
+    (
+        "n",
+        "kn",
+        "kgf",
+        "nm",
+        "knm",
+        "kw",
+        "pa",
+        "kpa",
+        "kg",
+        "lbf",
+        "ncm",
+        "nmm",
+        "kgm",
+        "kgfm",
+        "kgcm",
+        "kgfcm",
+    ),
+)
 _QUANTITY = re.compile(r"([-+]?(?:[0-9]+\.?[0-9]*|\.[0-9]+)(?:[eE][-+]?[0-9]+)?)\s*(.*)", re.DOTALL)
 
 
@@ -59,8 +86,9 @@ def is_unit(text: str) -> bool:
 
 def unit_factor(unit: str, kind: str) -> float:
     """What turns numbers under a header's unit into SI units or degrees."""
-    factors = {name.lower(): factor for name, factor in UNITS[kind].items()} | dict.fromkeys(_NO_UNIT, 1)
-    if _spelled(unit) not in factors or unit == "kN":
+    units = WEIGHED if kind == "force" else UNITS[kind]
+    factors = {name.lower(): factor for name, factor in units.items()} | dict.fromkeys(_NO_UNIT, 1)
+    if _spelled(unit) not in factors or (unit == "kN" and kind != "force") or unit == "mN":
         raise InputError(f"{unit!r} is not a unit of {kind}; give numbers{_unit_hint(kind)}")
     return factors[_spelled(unit)]
 

@@ -69,7 +69,7 @@ def forces_so_far(path: Path) -> Array:
 
 
 def _choose(path: Path | str, name: str | None) -> tuple[str, list[Path]]:
-    loads = find_series(path, "forces?")
+    loads = find_series(path, "forces?|rigidBodyForces")
     found = find_series(path, "coefficient|forceCoeffs") | loads
     if name is None and len(found) > 1 and (len(loads) == 1 or "forces" in loads):
         name = "forces" if "forces" in loads else next(iter(loads))

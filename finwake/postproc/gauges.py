@@ -11,7 +11,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from finwake.errors import InputError
-from finwake.postproc import fields
+from finwake.postproc import fields, settings
 from finwake.postproc.datafile import Array, DataFile, read_data
 from finwake.postproc.harmonics import as_record, fit_harmonics
 from finwake.postproc.timeseries import choose_series, find_series, history, merge_restarts
@@ -137,7 +137,7 @@ def _above_points(data: DataFile, positions: dict[str, list[float]]) -> Array:
 def up_direction(file: Path) -> Array | None:
     """Against the gravity of the case that a file of output lies in, if it does."""
     case = next((folder for folder in file.absolute().parents[:5] if (folder / "constant").is_dir()), None)
-    gravity = fields.gravity(case) if case else None
+    gravity = settings.gravity(case) if case else None
     return None if gravity is None else -gravity / np.linalg.norm(gravity)
 
 

@@ -1,6 +1,7 @@
 """A solver's log: residuals, Courant numbers and body motion by time step, and how the run ended."""
 
 import re
+import warnings
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
@@ -20,6 +21,11 @@ VALUE = rf"(?:{NUMBER}|[-+]?(?:nan|inf))"
 _BLOWN_UP = 1e10
 _WATCHED = ("courant_mean", "courant_max", "continuity_local", "continuity_global", "continuity_cumulative")
 _RANK = re.compile(r"^\[\d+\] ?")
+_FATAL = re.compile(r"FOAM FATAL (?:IO )?ERROR ?:? ?(?:\(openfoam[^)]*\)?)?")
+_AFTER_MESSAGE = re.compile(
+    r"\s+From |\s*(?:FOAM (?:parallel run )?(?:exiting|aborting)|#\d+ |-{20}|MPI_ABORT)"
+)
+_LONGEST_MESSAGE = 400  # words
 _TIME = re.compile(rf"(?:Time|Iteration) = ({NUMBER}) ?s?")
 _SOLVED = re.compile(
     rf"Solving for ([^\s,]+), Initial residual = ({VALUE}), Final residual = ({VALUE}), No Iterations (\d+)"
@@ -104,6 +110,8 @@ def read_log(path: Path | str) -> SolverLog:
     if not steps and not ending:
         raise InputError(f"{path} has no 'Time =' line; give a solver's log, or let the solver run further")
     status, reason = _verdict(steps, ending)
+    if (status, reason) == ("failed", ""):
+        reason = _fatal_message(path)
     motion = [{"time": time, "body": name, **state} for (time, name), state in states.items()]
     return SolverLog(status, reason, _table(steps), _table(motion, "body"))
 
@@ -135,8 +143,6 @@ def _state(title: str, numbers: str) -> dict[str, float]:
 def _ending(line: str, so_far: tuple[Ending, str] | None) -> tuple[Ending, str] | None:
     if "sigFpe::sigHandler" in line or re.search(r"Floating point exception(?! trapping)", line):
         return "diverged", "floating point exception"
-    if so_far == ("failed", ""):
-        return "failed", line
     if so_far and so_far[0] in ("diverged", "failed"):
         return so_far
     if "FOAM FATAL" in line:
@@ -146,6 +152,28 @@ def _ending(line: str, so_far: tuple[Ending, str] | None) -> tuple[Ending, str] 
     if re.search(r"solution converged in \S+ iterations", line):
         return "converged", line
     return so_far or (("ended", "") if line == "End" else None)
+
+
+def _fatal_message(path: Path) -> str:
+    """The last run's, without its place in OpenFOAM's source. Of several processors', the fullest."""
+    said: dict[str, list[str]] = {}
+    talking, rank = set(), ""
+    with warnings.catch_warnings(action="ignore"):
+        for line in whole_lines(path):
+            if line.startswith("Exec "):
+                said, talking, rank = {}, set(), ""
+            for index, part in enumerate(re.split(r"\[(\d+)\](?: |$)", line[:2000])):
+                if index % 2:
+                    rank = part
+                    continue
+                if found := _FATAL.search(part):
+                    said[rank], part = [], part[found.end() :]
+                    talking.add(rank)
+                if _AFTER_MESSAGE.match(part):
+                    talking.discard(rank)
+                if rank in talking and len(said[rank]) < _LONGEST_MESSAGE:
+                    said[rank] += part.split()
+    return max((" ".join(words) for words in said.values()), key=len, default="") or "a fatal error"
 
 
 def _verdict(steps: list[dict[str, float]], ending: tuple[Ending, str] | None) -> tuple[Ending, str]:

@@ -3,6 +3,7 @@
 import re
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from enum import StrEnum
 from pathlib import Path
@@ -12,9 +13,11 @@ import numpy as np
 import pandas as pd
 
 from finwake.errors import InputError
-from finwake.postproc import fields, waves
+from finwake.postproc import fields, layout, settings, waves
 from finwake.postproc.datafile import Array
-from finwake.postproc.fields import Case, Indices
+from finwake.postproc.dictionary import text_of
+from finwake.postproc.fields import Indices
+from finwake.postproc.layout import Case
 
 ATMOSPHERE, VAPOUR_PRESSURE, _GRAVITY = 101325.0, 1700.0, 9.80665  # The vapour is that of water at 15 °C.
 _KINEMATIC = {"0 2 -2": True, "m^2 s^-2": True, "m^2/s^2": True, "kinematicPressure": True}
@@ -209,22 +212,23 @@ def surface_pressure(
         True, density=density, speed=speed, vapour_pressure=vapour_pressure, atmosphere=atmosphere
     )
     fields.require_finite(reference_pressure=reference_pressure, level=level, time=time)
-    opened = fields.open_case(case)
+    opened = layout.open_case(case)
     if field == "p" and not opened.times_with("p") and opened.times_with("p_rgh"):
         raise InputError(
             f"{case} has only p_rgh, which lacks the hydrostatic part; run it, or give --field p_rgh"
         )
-    time, names = opened.choose_time(field, time), opened.choose_patches(patches)
-    if not names:
+    opened = opened.at(time := opened.choose_time(field, time))
+    if not (names := opened.choose_patches(patches)):
         raise InputError(f"{case} has no wall; choose with --patch from {', '.join(opened.patch_types)}")
     if time == 0:
         warnings.warn("these are the starting values at time 0, not a solution", stacklevel=2)
     kinematic = _is_kinematic(opened.times[time] / field)
-    phase = waves.phase_field(opened)
-    walls, ambient = fields.read_apart(opened.folder, read_walls, opened, time, names, field, phase)
+    absolute = bool(waves.phase_fields(opened)) and settings.cavitates(opened.folder)
+    phase = None if absolute else waves.phase_field(opened)
+    walls, ambient, inflow = fields.read_apart(opened.folder, _read, opened, time, names, field, phase)
     stated = {
-        "density": _stated_density(opened, phase),
-        "speed": _stated("magUInf", *sorted(opened.folder.glob("system/*"))),
+        "density": _stated_density(opened, absolute or bool(phase)),
+        "speed": (None, Source.UNKNOWN) if speed else _stated_speed(opened, inflow),
         "reference_pressure": ambient,
     }
     given = {"density": density, "speed": speed, "reference_pressure": reference_pressure}
@@ -233,7 +237,32 @@ def surface_pressure(
     sources = {name: source for name, (_, source) in chosen.items()}
     faces = _face_table(walls, field, phase)
     result = SurfacePressure(time, field, kinematic, density, speed, reference or 0.0, sources, faces, walls)
-    return _complete(result, opened, phase, level, atmosphere - vapour_pressure)
+    if absolute:  # A cavitating solver's own pressure is what the vapour's is compared with.
+        atmosphere = result.reference_pressure
+    return _complete(result, opened, phase, level, atmosphere - vapour_pressure, absolute)
+
+
+def _read(
+    case: Case, time: float, names: Sequence[str], field: str, phase: str | None
+) -> tuple[Walls, tuple[float, str], settings.Stated | None]:
+    return *read_walls(case, time, names, field, phase), _inflow(case, time)
+
+
+def _inflow(case: Case, time: float) -> settings.Stated | None:
+    """The one speed at which a uniform stream comes in, if there is such."""
+    found = {}
+    with suppress(InputError):
+        for name, mesh in next(fields.snapshots(case, [time], ["U"]))[1].items():
+            velocity, corners = mesh.cell_data["U"], np.array(mesh.points)[fields.fan(mesh)[0]]
+            speed, facing = float(np.linalg.norm(velocity[0])), fields.area_vectors(corners)
+            inward = -facing.sum(axis=0) @ velocity[0] > 0.1 * speed * np.linalg.norm(facing, axis=1).sum()
+            if (
+                case.patch_types[name] == "patch"
+                and inward
+                and np.ptp(velocity, axis=0).max() <= 1e-5 * speed
+            ):
+                found[float(f"{speed:.6g}")] = f"the inflow on {name}"
+    return found.popitem() if len(found) == 1 else None
 
 
 def read_walls(
@@ -280,7 +309,7 @@ def _ambient(case: Case, patches: dict[str, Any], field: str, phase: str | None)
 
 
 def _is_kinematic(file: Path) -> bool:
-    found = re.search(r"\bdimensions\s*\[([^\]]*)\]", fields.text_of(file, 20_000))
+    found = re.search(r"\bdimensions\s*\[([^\]]*)\]", text_of(file, 20_000))
     words = found[1].split() if found else []
     name = " ".join(words[:3] if set(words[3:]) == {"0"} else words)
     if name not in _KINEMATIC:
@@ -291,33 +320,31 @@ def _is_kinematic(file: Path) -> bool:
     return _KINEMATIC[name]
 
 
-def _stated(keyword: str, *files: Path) -> tuple[float | None, str]:
-    """A keyword's value, if the files agree on one. A value of 1 is commonly a mere placeholder."""
-    texts = {file.name: fields.text_of(file) for file in files if file.is_file()}
-    # Only what the run can have used: a spare dictionary in system is not part of it.
-    used = texts.get("controlDict", "") + texts.get("functions", "")
-    texts = {
-        name: text for name, text in texts.items() if name in ("controlDict", "functions") or name in used
-    }
-    found = {value: name for name, text in texts.items() for value in fields.numbers_for(keyword, text)}
-    if len(found) == 1:
-        ((value, name),) = found.items()
-        if value > 0 and (keyword, value) != ("rhoInf", 1):
-            return value, f"{keyword} in system/{name}"
-    return None, Source.UNKNOWN
+def _stated_speed(case: Case, inflow: settings.Stated | None) -> tuple[float | None, str]:
+    stated = settings.of_function_objects(case.folder, "magUInf")
+    if inflow and not stated:
+        warnings.warn(
+            f"the speed is taken as {inflow[0]:g} m/s, {inflow[1]}; give --speed if not", stacklevel=3
+        )
+    elif inflow and stated and abs(stated[0] / inflow[0] - 1) > 0.02:
+        warnings.warn(
+            f"the speed is taken as {inflow[0]:g} m/s, {inflow[1]}, though {stated[1]} is {stated[0]:g}; "
+            "give "
+            "--speed if that is meant",
+            stacklevel=3,
+        )
+        return inflow
+    return stated or inflow or (None, Source.UNKNOWN)
 
 
-def _stated_density(case: Case, phase: str | None) -> tuple[float | None, str]:
-    if phase is None:
-        return _stated("rhoInf", *sorted(case.folder.glob("system/*")))
-    files = [
-        *case.folder.glob("constant/transportProperties"),
-        *case.folder.glob("constant/physicalProperties.*"),
-    ]
-    found = {rho: file for file in files for rho in fields.numbers_for("rho", fields.text_of(file))}
-    if len(found) != 2 or np.isnan(list(found)).any():
-        return None, Source.UNKNOWN
-    return max(found), f"the heavier phase in constant/{found[max(found)].name}"
+def _stated_density(case: Case, two_phases: bool) -> tuple[float | None, str]:
+    """A rhoInf of 1 is commonly a mere placeholder."""
+    found = (
+        settings.liquid_density(case.folder)
+        if two_phases
+        else settings.of_function_objects(case.folder, "rhoInf")
+    )
+    return found if found and (two_phases or found[0] != 1) else (None, Source.UNKNOWN)
 
 
 def _face_table(walls: Walls, field: str, phase: str | None) -> pd.DataFrame:
@@ -337,12 +364,18 @@ def _face_table(walls: Walls, field: str, phase: str | None) -> pd.DataFrame:
 
 
 def _complete(
-    result: SurfacePressure, case: Case, phase: str | None, level: float | None, reserve: float
+    result: SurfacePressure,
+    case: Case,
+    phase: str | None,
+    level: float | None,
+    reserve: float,
+    absolute: bool,
 ) -> SurfacePressure:
     """Scale the pressure, and add Cp and the margin. An unknown enters as nan, and so spreads."""
     faces, density, speed = result.faces, result.density or np.nan, result.speed or np.nan
-    gravity = fields.gravity(case.folder)
-    includes_head = bool(phase or (gravity is not None and case.times_with("p_rgh")))
+    gravity = settings.gravity(case.folder)
+    weighs = gravity is not None
+    includes_head = bool(phase or absolute or (weighs and case.times_with("p_rgh")))
     reduced = result.field.startswith("p_rgh")
     if reduced:
         warnings.warn(f"{result.field} lacks the hydrostatic part, and so do these loads", stacklevel=3)
@@ -355,6 +388,9 @@ def _complete(
     pascals = (faces["pressure"] - result.reference_pressure) * (density if result.kinematic else 1)
     if reduced:
         dynamic, margin = excess * np.nan, pascals * np.nan
+    elif absolute:
+        known = result.sources["reference_pressure"] is not Source.ASSUMED
+        dynamic, margin = (excess if known else excess * np.nan) - (head if weighs else 0), pascals + reserve
     elif includes_head:
         dynamic, margin = excess - np.where(faces["wet"], head, 0), pascals + reserve
     else:

@@ -12,11 +12,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from finwake.errors import InputError
-from finwake.postproc import fields
+from finwake.postproc import fields, layout, settings
 from finwake.postproc.datafile import Array
-from finwake.postproc.fields import Case, Indices
-
-_SMALLEST_BASIN = 0.05  # Of the largest body of water. A smaller one is spray or a puddle.
+from finwake.postproc.fields import Indices
+from finwake.postproc.interface import interfaces
+from finwake.postproc.layout import Case
 
 
 class _Level(NamedTuple):
@@ -137,11 +137,16 @@ def wave_field(
         The phase fraction, if it is neither ``alpha.water`` nor the only one.
     """
     fields.require_finite(level=level, time=time)
-    opened = fields.open_case(case)
+    opened = layout.open_case(case)
     field = field or phase_field(opened)
     if field is None:
         raise InputError(f"{case} has no phase fraction such as alpha.water; name a free-surface case")
     time = opened.choose_time(field, time)
+    if skipped := [t for t in opened.times_with(field)[:2] if t != time and opened.is_recipe(t, field)]:
+        warnings.warn(
+            f"time {skipped[0]:g} is skipped: its {field} holds a rule, and no values", stacklevel=2
+        )
+    opened = replace(opened.at(time), times={t: own for t, own in opened.times.items() if t not in skipped})
     places = np.array(gauges, float).reshape(-1, 2)
     walls = opened.choose_patches(patches)
     waves, heights, guessed = fields.read_apart(
@@ -216,18 +221,20 @@ def _still_level(case: Case, waves: WaveField) -> _Level:
     heights = waves._surface[..., 2].mean(axis=1)
     areas = np.abs(fields.area_vectors(waves._surface)[:, 2])
     low, middle, high = np.quantile(heights, [0.1, 0.5, 0.9], weights=areas, method="inverted_cdf")
-    if high - low <= 1e-6 * waves._size:
+    if high - low <= (slack := 1e-6 * waves._size):
         return _Level(float(middle), f"flat surface at time {waves.time:g}")
-    for stated in fields.numbers_for("value", fields.text_of(case.folder / "constant/hRef")):
-        if low <= stated <= high:  # Otherwise it is only a datum for the pressure.
-            return _Level(stated, "constant/hRef")
+    # Elsewhere it is only a datum for the pressure.
+    if (
+        stated := settings.reference_height(case.folder)
+    ) is not None and low - slack <= stated <= high + slack:
+        return _Level(stated, "constant/hRef")
     mean = float(np.average(heights, weights=areas))
     return _Level(mean, f"mean of the surface at time {waves.time:g}", is_guess=True)
 
 
 def _frame(case: Case) -> tuple[Array, str]:
     """Rows: two horizontal directions, each nearest to an axis of the case, and up."""
-    gravity = fields.gravity(case.folder)
+    gravity = settings.gravity(case.folder)
     if gravity is None:
         raise InputError(f"{case.folder}/constant/g gives no gravity; add 'value (0 0 -9.81);' or the like")
     up = -gravity / np.linalg.norm(gravity) + 0.0
@@ -248,64 +255,28 @@ def _extract(
     alpha = np.array(cells.cell_data[field], float)
     if not np.all((alpha > -0.5) & (alpha < 1.5)):
         raise InputError(f"{case.times[time]}: {field} is far outside 0 to 1; the run has diverged")
-    if alpha.min() >= 0.5 or alpha.max() < 0.5:
+    overset = "overset" in case.at(time).patch_types.values()
+    if not (parts := interfaces(cells, field, frame, overset, case.decomposed(time))):
         return None
-    grid = cells.copy(deep=False)
-    grid.clear_data()
-    grid.point_data["water"] = water = _water_at_points(grid, alpha.clip(0, 1), frame[2])
-    contour = grid.contour([0.5], scalars="water")
-    if not contour.n_cells:
-        return None
-    surface = (np.array(contour.points, float) @ frame.T)[fields.fan(contour)[0]]
+    surface = np.concatenate([part.surface for part in parts])
     ceilings, waterlines = [np.empty((0, 3, 3))], {}
-    tree = KDTree(grid.points, balanced_tree=False, compact_nodes=False) if walls else None
+    trees = [KDTree(part.points, balanced_tree=False, compact_nodes=False) for part in parts if walls]
     for name in [name for name in patches if name in {*case.choose_patches(None), *walls}]:
         triangles = fields.fan(patches[name])[0]
         points = np.array(patches[name].points, float)
         normals = fields.area_vectors(points[triangles]) @ frame.T
         corners = (points @ frame.T)[triangles]
         ceilings.append(corners[normals[:, 2] > 0])
-        if tree is not None and name in walls:
-            segments, crossed = fields.cut_triangles(corners, water[tree.query(points)[1]][triangles] - 0.5)
+        if name in walls:
+            # A wall's own mesh has all its points. Where two have them, it is the smaller.
+            near = [(*tree.query(points), part.water) for tree, part in zip(trees, parts, strict=True)]
+            _, nearest, water = min(near[::-1], key=lambda one: one[0].max())
+            segments, crossed = fields.cut_triangles(corners, water[nearest][triangles] - 0.5)
             facing = -normals[crossed, 1] / np.linalg.norm(normals[crossed], axis=1)
             for sign, side in (("+", facing > 0.02), ("-", facing < -0.02)):
                 if side.any():
                     waterlines[name, sign + axes[1]] = segments[side]
     return WaveField(time, axes, frame[2], 0.0, "", surface, np.concatenate(ceilings), waterlines)
-
-
-def _water_at_points(grid: Any, alpha: Array, up: Array) -> Array:
-    """The share of water at each point, with trapped air filled in and spray taken out."""
-    from scipy.sparse import csr_array
-
-    # Processors each have their own copy of the points between them.
-    points, merged = np.unique(np.array(grid.points), axis=0, return_inverse=True)
-    corners = merged.ravel()[grid.cell_connectivity]
-    offsets = np.array(grid.GetCells().GetOffsetsArray())
-    touches = csr_array((np.ones(len(corners), np.float32), corners, offsets), (len(alpha), len(points)))
-    heights = points.astype(float) @ up
-    tops = np.maximum.reduceat(heights[corners], offsets[:-1])
-    volumes = np.abs(grid.compute_cell_sizes(length=False, area=False).cell_data["Volume"])
-    if np.average(tops, weights=alpha * volumes) > np.average(tops, weights=(1 - alpha) * volumes):
-        alpha = 1 - alpha  # The field is the share of the lighter phase.
-    wet, dry = np.flatnonzero(alpha >= 0.5), np.flatnonzero(alpha < 0.5)
-    body = _bodies(touches[wet])
-    size = np.bincount(body, volumes[wet])
-    alpha[wet[size[body] < _SMALLEST_BASIN * size.max()]] = 0
-    body = _bodies(touches[dry])
-    highest = tops[dry] >= tops[dry].max() - 1e-6 * np.ptp(heights)
-    alpha[dry[~np.isin(body, [*np.unique(body[highest]), np.bincount(body, volumes[dry]).argmax()])]] = 1
-    # With equal weights, a level surface inside a layer of cells is placed exactly, however they are graded.
-    return ((touches.T @ alpha) / np.maximum(touches.sum(axis=0), 1))[merged.ravel()]
-
-
-def _bodies(touches: Any) -> Indices:
-    """A label for each cell, shared by cells that are joined through their points."""
-    from scipy.sparse import block_array
-    from scipy.sparse.csgraph import connected_components
-
-    graph = block_array([[None, touches], [touches.T, None]], format="csr")
-    return connected_components(graph, directed=False)[1][: touches.shape[0]]
 
 
 def _pierce(triangles: Array, places: Array) -> tuple[Indices, Array]:

@@ -160,6 +160,7 @@ def history(study: Study) -> Section:
                 (first, first), slope=1, color=GREY, linestyle=":", label=f"Cheap model = {study.method}"
             )
             parity.set(xlabel=label("cheap model", study.objective.unit))
+            parity.locator_params(axis="x", nbins=4)
         with matplotlib.rc_context({"legend.columnspacing": 1.0, "legend.handletextpad": 0.4}):
             legend(figure)
         text = (

@@ -18,7 +18,7 @@ from finwake.errors import FinwakeError
 from finwake.geometry.section import Array
 from finwake.geometry.solids import PARTS, SingleSolids, Solids
 from finwake.io.isolated import call_isolated
-from finwake.postproc import fields
+from finwake.postproc import fields, layout
 from finwake.postproc.pressure import read_walls
 from finwake.report.style import ORANGE, STEEL, canvas, png
 
@@ -148,9 +148,9 @@ def pressure_picture(case: Path, density: float, single: bool = False) -> bytes:
 
 
 def _read_walls(case: Path) -> tuple[Array, NDArray[np.int64], NDArray[np.int64], Array]:
-    if not case.is_dir() or not fields.meshed_roots(case):
+    if not case.is_dir() or not layout.meshed_roots(case):
         raise FinwakeError(f"the case {case.name} is no longer in the study folder")
-    opened = fields.open_case(case)
+    opened = layout.open_case(case)
     time = max(opened.times_with("p"), default=0)
     if not set(PARTS) <= set(opened.patch_types) or time <= 0:
         raise FinwakeError(f"the case {case.name} holds no solution on the rudders and fins")

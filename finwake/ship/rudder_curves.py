@@ -8,6 +8,7 @@ import pandas as pd
 
 from finwake.errors import InputError
 from finwake.geometry.section import Array
+from finwake.io.accounting import account
 from finwake.io.output import csv_text, save
 from finwake.io.table import DataTable, read_table
 
@@ -105,6 +106,7 @@ def read_curves(path: Path) -> RudderCurves:
     open_water = bool(_constant(table, "open_water", path))
     status = tuple(table.text("status") if table.find("status") else ["ok"] * len(table.lines))
     source = table.text("source")[0] if table.find("source") else "table"
+    account(table)
     try:
         return RudderCurves(**columns, status=status, **reference, open_water=open_water, source=source)  # type: ignore[arg-type]
     except InputError as error:

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from finwake.errors import InputError
+from finwake.io.accounting import unused
 from finwake.io.numerals import is_missing, is_number
 from finwake.io.table import DataTable
 from finwake.surrogate.kernel import Array
@@ -70,6 +71,9 @@ def training(table: DataTable, path: Path, roles: Roles) -> Training:
     if len(set(names)) < len(names):
         raise InputError(f"{path}: two inputs share a name among {', '.join(names)}; rename one")
     levels, level_names = _levels(table, path, roles, kept) if roles.fidelity is not None else (None, [])
+    table.read.update(named, constant)
+    for note in unused(table):
+        _warn(path, note)
     return Training(
         Columns(names, units, table.names[named[0]], table.units[named[0]]),
         np.array(table.lines)[kept],
@@ -113,6 +117,9 @@ def _numeric(table: DataTable, path: Path, taken: list[int]) -> list[int]:
     chosen = []
     for index, name in enumerate(table.names):
         if index in taken:
+            continue
+        if index in table.counters:
+            _warn(path, f"{name!r} is left out, as it counts the rows; to keep it, name it in --input")
             continue
         given = [cell for cell in table.text(index) if not is_missing(cell)]
         if 2 * sum(map(is_number, given)) <= len(given):

@@ -57,6 +57,7 @@ def test_worked_strength_example():
     assert strength.pitching_load(1961, np.degrees(0.18), 5, 48.5) == approx(5514, abs=1.5)
     assert strength.plating(37_473, 0.756, 4.39, (0.4, 1.395)) == approx(9.23e-3, abs=5e-6)
     assert strength.web_thickness(0.012) == approx(0.0084)
+    assert strength.web_thickness(0.010) == approx(0.008)
     assert strength.root_stress(17_132, 0.434, 2_015_479e-9) == approx(3.69e6, abs=5e3)
     assert strength.weibull_shape(97) == approx(1.187, abs=5e-4)
     assert strength.allowed_stress_range(97) == approx(41.78e6, abs=1e4)

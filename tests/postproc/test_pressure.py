@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from finwake.errors import InputError
-from finwake.postproc import fields
+from finwake.postproc import layout
 from finwake.postproc.datafile import read_data
 from finwake.postproc.pressure import surface_pressure
 
@@ -109,5 +109,5 @@ def test_bad_input_is_named(channel, command, tmp_path, monkeypatch):
     file = shutil.copytree(channel, tmp_path / "case") / "30/p"
     file.write_bytes(file.read_bytes()[:5000])
     assert "cannot be read" in command("pressure", tmp_path / "case", status=2)
-    monkeypatch.setattr(fields, "MAX_CELLS", 1000)
+    monkeypatch.setattr(layout, "MAX_CELLS", 1000)
     assert "the limit is 1,000" in command("pressure", channel, status=2)

@@ -35,7 +35,17 @@ SHIFT = ("block_coefficient", "lcb", "fore_prismatic", "aft_prismatic")
 HULL_KEYS = {
     "merchant": tuple(each.name for each in fields(Merchant)),
     "wigley": (*SIZES, "second", "fullness", "freeboard"),
-    "file": ("draught", "length", "unit", "forward", "up", "half", "fore_perpendicular", "aft_perpendicular"),
+    "file": (
+        "draught",
+        "length",
+        "unit",
+        "forward",
+        "up",
+        "half",
+        "fore_perpendicular",
+        "aft_perpendicular",
+        "baseline",
+    ),
 }
 _Size = Annotated[float, varying("length", 1e-4, 600)]
 _Area = Annotated[float, within("area", 0, 1e5)]
@@ -158,6 +168,7 @@ class HullTable(Table):
     half: bool | None = None
     fore_perpendicular: Position | None = None
     aft_perpendicular: Position | None = None
+    baseline: Position | None = None
 
     @model_validator(mode="after")
     def _is_one_kind(self) -> Self:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from finwake.geometry.assembly import SIDES, Assembly, rotation
-from finwake.geometry.hull.sewing import winding
+from finwake.geometry.hull.bodies import solid
 from finwake.geometry.hull.slices import half_breadths
 from finwake.geometry.hull.surface import Disk, Hull
 from finwake.geometry.pod import Pod
@@ -92,7 +92,7 @@ def _buried(hull: Hull, points: Array) -> str:
         return ""
     # Within the outermost breadth may yet be in open water, between twin skegs.
     suspects = suspects[np.unique(np.linspace(0, len(suspects) - 1, 12).astype(int))]
-    inside = suspects[winding(hull.points[hull.triangles], suspects) > 0.5]
+    inside = suspects[np.array(solid(hull.points, hull.triangles).winding_number(suspects)) > 0]
     return "x = {:.4g}, y = {:.4g}, z = {:.4g} m".format(*inside[0].round(9) + 0.0) if len(inside) else ""
 
 

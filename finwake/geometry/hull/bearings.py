@@ -1,11 +1,12 @@
-"""Which way a user's hull lies in its file, and in what unit: inferred from its shape, or asked for."""
+"""Where a user's hull lies in its file, and in what unit: inferred from its shape, or asked for."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from finwake.errors import InputError
+from finwake.geometry.hull.slices import clip
 from finwake.geometry.section import Array
 from finwake.geometry.triangles import vector_areas
 from finwake.io.units import unit_factor
@@ -35,8 +36,8 @@ def named(vector: Array) -> str:
 
 def cut(corners: Array, axis: int, value: float) -> Array:
     """The points where the triangles' edges cross a plane."""
-    heights = corners[..., axis]
-    corners = corners[(heights.min(axis=1) < value) & (heights.max(axis=1) >= value)]
+    first, second, third = (corners[..., axis] < value).T
+    corners = corners[(first != second) | (first != third)]
     start, end = corners.reshape(-1, 3), np.roll(corners, 1, axis=1).reshape(-1, 3)
     crossing = (start[:, axis] < value) != (end[:, axis] < value)
     start, step = start[crossing], (end - start)[crossing]
@@ -61,85 +62,99 @@ def is_symmetric(samples: Array, axis: Array) -> bool:
     return bool(mirrored < 1.25 * own)
 
 
-def find_up(samples: Array, along: Array, say: Say) -> Array:
-    """z, unless the hull is as long that way, or symmetric that way alone; then y."""
-    other, up = (axis for axis in np.eye(3) if not axis @ along)
-    if is_symmetric(samples, up) and not is_symmetric(samples, other):
-        other, up = up, other
-    height, across = samples @ up, samples @ other
-    share = (height - height.min()) / np.ptp(height)
-    # In plan, a hull covers more at its top than at its bottom.
-    bottom, top, upper_half = (
-        np.ptp((samples @ along)[part]) * np.ptp(across[part])
-        for part in (share < 0.1, share > 0.9, share > 0.5)
-    )
-    if bottom > max(1.03 * top, 0.98 * upper_half):
-        raise InputError(
-            f"the hull is larger at the bottom than at the top if {named(up)} is up; "
-            f"{asking('up', f'{named(up)} or {named(-up)}')}"
-        )
-    say(f"up is taken as {named(up)}")
-    return up
+def hull_band(samples: Array) -> tuple[float, float]:
+    """The heights between which the surface is long, and so neither a fin keel nor a deckhouse."""
+    x, z = samples[:, 0], samples[:, 2]
+    slab = np.minimum((z - z.min()) / np.ptp(z) * 24, 23).astype(int)
+    long = [index for index in np.unique(slab) if np.ptp(x[slab == index]) > 0.6 * np.ptp(x)]
+    band = z[(slab >= min(long, default=0)) & (slab <= max(long, default=23))]
+    return (float(band.min()), float(band.max())) if np.ptp(band) else (float(z.min()), float(z.max()))
 
 
-def find_unit(length: float, depth: float, draught: float, say: Say) -> str:
-    """Metres or millimetres, if the draught then suits the hull's depth."""
-    share = {unit: draught / (depth * unit_factor(unit, "length")) for unit in UNITS}
+def find_unit(sizes: Sequence[float], draught: float, length: float | None, say: Say) -> str:
+    """The unit in which a hull of this length, breadth and depth suits the draught, and any stated length."""
+    long, broad, deep = sizes
+    metres = {unit: unit_factor(unit, "length") for unit in UNITS}
+    share = {unit: draught / (deep * factor) for unit, factor in metres.items()}
+    if length and (fits := [u for u in UNITS if 0.9 < long * metres[u] / length < 1.35 and share[u] <= 1.02]):
+        say(f"the file states no unit, and {fits[0]} suits the {'length' if fits[0] != 'm' else 'draught'}")
+        return fits[0]
     unit = next((unit for unit in ("m", "mm") if 0.1 <= share[unit] <= 1.02), None)
-    if unit is None or length * unit_factor(unit, "length") > 600:
+    if unit is None or long * metres[unit] > 600:
         raise InputError(
-            f"the file states no unit, and a draught of {draught:g} m does not suit a hull {length:.4g} long "
-            f"and {depth:.4g} deep in metres or millimetres; check it, and {asking('unit', ', '.join(UNITS))}"
+            f"the file states no unit, and a draught of {draught:g} m does not suit a hull {long:.4g} long "
+            f"and {deep:.4g} deep in metres or millimetres; check it, and {asking('unit', ', '.join(UNITS))}"
         )
-    doubt = "".join(
-        f"; {other} would suit it too, so if that is right, {asking('unit', other)}"
-        for other in UNITS
-        if other != unit and 0.2 <= share[other] <= 1
-    )
-    say(f"the file states no unit, and {unit} suits the draught{doubt}")
+    # In the right unit hardly any hull is under 1.4 draughts broad.
+    for other in (
+        u for u in UNITS if u != unit and 0.2 <= share[u] <= 1.02 and broad * metres[u] > 1.4 * draught
+    ):
+        raise InputError(
+            f"the file states no unit, and at a draught of {draught:g} m the hull may be "
+            f"{long * metres[unit]:.4g} "
+            f"or {long * metres[other]:.4g} m long; {asking('unit', f'{unit} or {other}')}"
+        )
+    say(f"the file states no unit, and {unit} suits the draught")
     return unit
 
 
-def find_centre(corners: Array, symmetric: bool, half: bool | None) -> tuple[float, bool]:
-    """The y of the centre plane, and whether the surface is only one side of the hull."""
+def profile_planes(corners: Array) -> list[float]:
+    """The y of each side of the surface that holds its whole profile, as a centre plane does."""
     points = corners.reshape(-1, 3)
-    low, high = points[:, 1].min(), points[:, 1].max()
-    if half is False or (half is None and (symmetric or abs(low + high) < 0.02 * (high - low))):
-        return (low + high) / 2, False
-    # The centre plane holds the whole profile of a hull. The flat of its side or bottom does not.
+    low, high, planes = points[:, 1].min(), points[:, 1].max(), []
     for plane in sorted((low, high), key=abs):
         near = points[np.abs(points[:, 1] - plane) < 0.02 * (high - low)]
-        spans = np.ptp(near, axis=0) / np.ptp(points, axis=0)
-        if (spans[0] > 0.9 and spans[2] > 0.9) or (half and abs(plane) < 0.02 * (high - low)):
-            return (0.0 if abs(plane) < 0.02 * (high - low) else plane), True
+        if (np.ptp(near, axis=0) > 0.9 * np.ptp(points, axis=0))[::2].all():
+            planes.append(0.0 if abs(plane) < 0.02 * (high - low) else float(plane))
+    # The flat of a barge's side holds it too, but is plated.
+    return sorted(planes, key=lambda plane: plane != 0 and _is_plated(corners, plane))
+
+
+def _is_plated(corners: Array, plane: float) -> bool:
+    flat = corners[(np.abs(corners[..., 1] - plane) < 1e-3 * np.ptp(corners[..., 1])).all(axis=1)]
+    return bool(np.abs(vector_areas(flat)[:, 1]).sum() > 0.5 * np.ptp(corners, axis=(0, 1))[::2].prod())
+
+
+def find_centre(corners: Array, symmetric: bool, half: bool | None, say: Say) -> tuple[float, bool]:
+    """The y of the centre plane, and whether the surface is only one side of the ship."""
+    low, high = corners[..., 1].min(), corners[..., 1].max()
+    near = 0.02 * (high - low)
+    aside = low > near or high < -near
+    if half is False or (half is None and (symmetric or abs(low + high) < near)):
+        if aside and half is None and min(abs(low), abs(high)) < 0.5 * np.ptp(corners[..., 0]):
+            say(f"it is taken as the whole ship; if it is one hull of a catamaran, {asking('half')}")
+        return (low + high) / 2, False
+    planes = [plane for plane in profile_planes(corners) if not (plane and _is_plated(corners, plane))]
+    if planes and not (symmetric and aside):
+        return planes[0], True
+    if half and (aside or min(abs(low), abs(high)) < near):
+        if aside:
+            say("it is taken as one hull of a catamaran, whose centre plane passes through the file's origin")
+        return 0.0, True
+    if half and symmetric:
+        raise InputError("the surface has both sides of a hull; leave out --half (half under [hull])")
     raise InputError(
         f"the surface is neither symmetric nor one side of a hull; check which way is up and {asking('up')}, "
         "or give --half or --whole (half under [hull])"
     )
 
 
-def find_bow(corners: Array, samples_alike: bool, draught: float, along: Array, say: Say) -> int:
-    """+1 if the bow is at the high end of x, and -1 if at the low."""
+def keel_height(corners: Array) -> float:
+    """That of the bottom over most of the middle body."""
     low, high = corners[..., 0].min(), corners[..., 0].max()
-    beam = np.abs(corners[..., 1]).max()
+    stations = low + np.array([0.35, 0.5, 0.65]) * (high - low)
+    return float(np.median([cut(corners, 0, x)[:, 2].min(initial=corners[..., 2].max()) for x in stations]))
 
-    def ends(share: float) -> list[Array]:
-        return [cut(corners, 0, x) for x in (low + share * (high - low), high - share * (high - low))]
 
-    tips, widths = ([np.abs(end[:, 1]).max(initial=0) for end in ends(share)] for share in (5e-4, 0.03))
-    keels = [end[:, 2].min(initial=np.inf) for end in ends(0.03)]
-    for stern, bow in ((0, 1), (1, 0)):
-        transom = tips[stern] > max(0.2 * beam, 2 * tips[bow])
-        counter = keels[stern] - keels[bow] > 0.5 * draught and widths[stern] > widths[bow]
-        if transom or (counter and tips[bow] < 0.2 * beam):
-            sign = 2 * bow - 1
-            reason = "a transom" if transom else "an overhanging stern"
-            say(f"the bow is taken to point to {named(sign * along)}, as the other end has {reason}")
-            return sign
-    if samples_alike:
-        say(f"the two ends are alike, and the bow is taken to point to {named(-along)}")
-        return -1
-    raise InputError(
-        "its shape does not show which end is the bow; "
-        f"{asking('forward', f'{named(along)} or {named(-along)}')}"
-    )
+def check_ratios(corners: Array, length: float, draught: float) -> None:
+    """Refuse a reading of the file that gives proportions which no ship has."""
+    breadth = float(np.ptp(clip(corners, 2, draught, length)[0][..., 1]))
+    for name, ratio, least, most in (
+        ("length over breadth", length / breadth, 0.6, 60),
+        ("breadth over draught", breadth / draught, 0.15, 100),
+    ):
+        if not least < ratio < most:
+            raise InputError(
+                f"read so, its {name} is {ratio:.3g}, which no ship has; see that all its numbers are in one "
+                f"unit, and {asking('unit')} and --up"
+            )

@@ -1,4 +1,4 @@
-"""A user's hull, from offsets, STL, OBJ, IGES or STEP."""
+"""A user's hull, from offsets, STL, OBJ, GDF, IGES or STEP."""
 
 import warnings
 from collections.abc import Callable, Iterator
@@ -10,14 +10,19 @@ import numpy as np
 
 from finwake.errors import InputError
 from finwake.geometry.hull import bearings
-from finwake.geometry.hull.bearings import UNITS, Say, asking, cut, direction, named
+from finwake.geometry.hull.bearings import UNITS, Say, asking, direction, named
 from finwake.geometry.hull.cad import CAD_KINDS, read_cad
 from finwake.geometry.hull.closing import close
+from finwake.geometry.hull.heading import find_bow, find_up
 from finwake.geometry.hull.offset_surface import offset_surface
+from finwake.geometry.hull.perpendiculars import perpendiculars
+from finwake.geometry.hull.pieces import belonging, main_part, pieces_of
+from finwake.geometry.hull.slices import clip
 from finwake.geometry.hull.surface import Hull
 from finwake.geometry.section import Array
+from finwake.geometry.triangles import Indices
 from finwake.io.offsets import Offsets, read_offsets
-from finwake.io.triangles import kind_of_file, read_triangles
+from finwake.io.triangles import kind_of_file, read_panels, read_triangles
 from finwake.io.units import unit_factor
 
 
@@ -33,6 +38,8 @@ class _Known:
     length: float | None
     fore: float | None
     aft: float | None
+    baseline: float | None
+    along: str | None = None
 
 
 def read_hull(
@@ -46,6 +53,7 @@ def read_hull(
     length: float | None = None,
     fore_perpendicular: float | None = None,
     aft_perpendicular: float | None = None,
+    baseline: float | None = None,
     say: Callable[[str], None] | None = None,
 ) -> Hull:
     """Read a hull, bring it into finwake's frame, and make it watertight.
@@ -55,25 +63,27 @@ def read_hull(
     Parameters
     ----------
     draught
-        In metres above the hull's lowest point. Only PDSTRIP's files have their own.
+        In metres above the baseline. Only GDF and PDSTRIP files have their own.
     unit
         Of the file's numbers: m, mm, cm, ft or in.
     forward, up
         Directions in the file, such as ``"+x"`` and ``"+z"``.
     half
-        Whether the surface is one side only.
+        Whether the surface is one side only, or one hull of a catamaran.
     length
         Between perpendiculars, in metres. It scales nothing but numbered stations.
     fore_perpendicular, aft_perpendicular
         Their places on the file's lengthwise axis, in metres.
+    baseline
+        Its place on the file's upright axis, in metres. By default it passes through the lowest point.
     say
         Is told each inference and repair. By default they come as one warning.
     """
     path, notes = Path(path), list[str]()
-    known = _Known(draught, unit, forward, up, half, length, fore_perpendicular, aft_perpendicular)
+    known = _Known(draught, unit, forward, up, half, length, fore_perpendicular, aft_perpendicular, baseline)
     with _naming(path, notes):
         _check(known, path)
-    content, known = _read(path, known)
+    content, known = _read(path, known, notes.append)
     with _naming(path, notes):
         if isinstance(content, Offsets):
             content, known = _from_offsets(content, known, notes.append)
@@ -108,11 +118,16 @@ def _check(known: _Known, path: Path) -> None:
         raise InputError("IGES and STEP files state their own unit; leave the unit out")
 
 
-def _read(path: Path, known: _Known) -> tuple[Array | Offsets, _Known]:
+def _read(path: Path, known: _Known, say: Say) -> tuple[Array | Offsets, _Known]:
     """The file's triangles or offsets. Each reader names the file in its own errors."""
     kind = kind_of_file(path)
     if kind in ("stl", "stlb", "obj"):
         return read_triangles(path), known
+    if kind == "gdf":
+        corners, unit = read_panels(path)
+        known = replace(known, unit=known.unit or unit, up=known.up or "+z")
+        say(f"read as WAMIT's panels, in {unit} by the file's gravity" if unit else "read as WAMIT's panels")
+        return corners, _own_draught(known, 0.0, corners[..., 2].min(), say) if known.unit else known
     if kind in CAD_KINDS:
         return read_cad(path), replace(known, unit="m")
     return read_offsets(path), known
@@ -126,115 +141,122 @@ def _from_offsets(offsets: Offsets, known: _Known, say: Say) -> tuple[Array, _Kn
     known = replace(
         known, unit=known.unit or offsets.unit, forward=known.forward or offsets.forward, up=known.up or "+z"
     )
-    lowest = min(section[:, 1].min() for section in offsets.sections)
-    if known.draught is None and offsets.waterline is not None and offsets.waterline > lowest:
-        known = replace(
-            known, draught=(offsets.waterline - lowest) * unit_factor(known.unit or "m", "length")
-        )
-        say(f"the draught is the file's, {known.draught:.4g} m above the lowest point")
+    if offsets.waterline is not None:
+        known = _own_draught(known, offsets.waterline, min(s[:, 1].min() for s in offsets.sections), say)
     if offsets.numbered:
         offsets, known = _spaced(offsets, offsets.numbered, known, say)
     side = offset_surface(offsets)
-    return np.vstack([side, side * (1, -1, 1)]), replace(known, half=False)
+    length, width, depth = np.ptp(side, axis=(0, 1))
+    if not offsets.unit and 2.5 < length / (2e-3 * width) < 25 and 0.5 < 2e-3 * width / depth < 6:
+        side = side * (1, 1e-3, 1)
+        say("the half-breadths are taken as millimetres, since as they stand no ship is so broad")
+    return np.vstack([side, side * (1, -1, 1)]), replace(known, half=False, along="x")
+
+
+def _own_draught(known: _Known, waterline: float, lowest: float, say: Say) -> _Known:
+    """With the draught of the file's own waterline, if none was given."""
+    factor = unit_factor(known.unit or "m", "length")
+    draught = waterline * factor - (lowest * factor if known.baseline is None else known.baseline)
+    if known.draught is not None or draught <= 0:
+        return known
+    say(f"the draught is the file's, {draught:.4g} m")
+    return replace(known, draught=draught)
 
 
 def _spaced(offsets: Offsets, last: int, known: _Known, say: Say) -> tuple[Offsets, _Known]:
-    """Stations 0 to 10 or 20, spread over the length."""
+    """Stations numbered from 0, spread over the length."""
     if known.length is None or known.draught is None:
         raise InputError(
-            f"stations 0 to {last} may be numbers and not distances; give the draught, and "
+            "the stations may be numbers and not distances; give the draught, and "
             f"{asking('length')}, or head them x"
         )
-    depth = float(np.ptp(offsets.sections[0][:, 1]))
-    unit = known.unit or bearings.find_unit(known.length, depth, known.draught, say)
-    say(f"stations 0 and {last} are taken as the perpendiculars")
+    width, depth = np.ptp(np.vstack(offsets.sections), axis=0)
+    unit = known.unit or bearings.find_unit((known.length, 2 * width, depth), known.draught, None, say)
+    say(f"the perpendiculars are taken to be {last} stations apart")
     stations = offsets.stations * known.length / last / unit_factor(unit, "length")
     return replace(offsets, stations=stations), replace(known, unit=unit, fore=-np.inf, aft=None)
 
 
 def _fitted(corners: Array, known: _Known, say: Say) -> Hull:
-    draught = known.draught
-    if draught is None:
+    if (draught := known.draught) is None:
         raise InputError(f"the file has no draught; {asking('draught')}")
-    samples, extent = bearings.scatter(corners), np.ptp(corners, axis=(0, 1))
-    given_up = direction("up", known.up) if known.up else np.zeros(3)
-    bow = direction("forward", known.forward) if known.forward else None
-    along = np.eye(3)[(extent * (given_up == 0)).argmax()] if bow is None else np.abs(bow)
-    if along @ given_up:
-        raise InputError("forward and up are along one axis; change one of them")
-    if np.delete(extent, along.argmax()).max() > 1.5 * (extent @ along):
-        raise InputError(f"the hull is not longest along {named(along)[1]}; check forward and up")
-    up = given_up if known.up else bearings.find_up(samples, along, say)
-    unit = known.unit or bearings.find_unit(extent @ along, extent @ np.abs(up), draught, say)
-    axes, factor = np.array([along, np.cross(up, along), up]), unit_factor(unit, "length")
-    corners = corners @ axes.T * factor
-    if draught > 1.01 * (depth := np.ptp(corners[..., 2])):
-        raise InputError(
-            f"the draught of {draught:g} m is above the hull, {depth:.4g} m deep; check it and the unit"
-        )
-    centre, half = bearings.find_centre(corners, bearings.is_symmetric(samples, axes[1]), known.half)
-    origin = np.array([0, centre, corners[..., 2].min()])
-    corners = corners - origin
+    labels = pieces_of(corners)
+    main = main_part(corners, labels)
+    samples = bearings.scatter(corners[main])
+    axes = _axes(corners[main], samples, known, say)
+    corners, samples = corners @ axes.T, samples @ axes.T
+    if not (ours := belonging(corners, labels, main)).all():
+        say(f"left out {len(np.unique(labels[~ours]))} of its pieces, which lie away from the hull")
+        corners, main = corners[ours], main[ours]
+    keel = corners[..., 2].min() if known.baseline is None else samples[:, 2].min()
+    sizes = [*np.ptp(corners[main], axis=(0, 1))[:2], bearings.hull_band(samples)[1] - keel]
+    symmetric = bearings.is_symmetric(samples, np.eye(3)[1])
+    centre, half = bearings.find_centre(corners[main], symmetric, known.half, say)
+    sizes[1] *= 1 + half
+    factor = unit_factor(known.unit or bearings.find_unit(sizes, draught, known.length, say), "length")
+    corners = corners * factor
+    origin = np.array([0, centre * factor, corners[..., 2].min()])
+    if known.baseline is not None:
+        origin[2] = known.baseline * axes[2].sum()
 
     def place(point: Array) -> str:
         x, y, z = ((point + origin) @ axes / factor).round(9) + 0.0
         return f"x = {x:.5g}, y = {y:.5g}, z = {z:.5g} of the file"
 
+    def closed(notes: list[str]) -> tuple[Array, Indices]:
+        moved = corners - origin
+        if not moved[..., 2].min() < draught <= 1.01 * (top := moved[..., 2].max()):
+            where = f"above the hull, {top:.4g} m deep" if draught > top else "under the hull"
+            raise InputError(f"the draught of {draught:g} m is {where}; check it, the unit and any baseline")
+        return close(np.vstack([moved, moved * (1, -1, 1)]) if half else moved, draught, place, notes.append)
+
+    if half:
+        say("mirrored the one side that the file has")
+    points, triangles = closed(repairs := list[str]())
+    if known.baseline is None and points[:, 2].min() > 1e-3 * draught:  # A scrap was the lowest.
+        origin[2] += points[:, 2].min()
+        points, triangles = closed(repairs := [])
     for index, what in ((1, "centre plane"), (2, "baseline, through the lowest point,")):
-        if abs(origin[index]) > 1e-3 * depth:
+        if abs(origin[index]) > 1e-3 * draught and (index == 1 or known.baseline is None):
             say(
                 f"the {what} is at {named(axes[index])[1]} = {origin[index] * axes[index].sum() / factor:.5g}"
             )
-    if half:
-        corners = np.vstack([corners, corners * (1, -1, 1)])
-        say("mirrored the one side that the file has")
-    points, triangles = close(corners, draught, place, say)
-    if draught >= points[:, 2].max() * (1 - 1e-6):
-        raise InputError(f"the deck is not above the draught of {draught:g} m; give a smaller draught")
+    for repair in repairs:
+        say(repair)
     corners = points[triangles]
-    alike = bearings.is_symmetric(samples, along)
-    sign = bearings.find_bow(corners, alike, draught, along, say) if bow is None else int(bow.sum())
-    fore, length = _perpendiculars(corners, sign, draught, known, say)
+    if known.baseline is None and (rise := bearings.keel_height(corners)) > 0.05 * draught:
+        say(
+            f"the draught and the coefficients count from the lowest point, which is {rise:.3g} m under "
+            "the keel "
+            "amidships; for a moulded draught, "
+            f"{asking('baseline', f'{round((origin[2] + rise) * axes[2].sum(), 6) + 0.0:.5g}')}"
+        )
+    if known.forward:
+        sign = int(direction("forward", known.forward).sum())
+    else:
+        wet = bearings.scatter(clip(corners, 2, draught, draught)[0])
+        alike = any(bearings.is_symmetric(each, np.eye(3)[0]) for each in (samples, wet))
+        sign = find_bow(corners, alike, draught, axes[0], say)
+    fore, length = perpendiculars(corners, sign, draught, (known.length, known.fore, known.aft), say)
+    if not (known.unit and known.up) or known.along:
+        bearings.check_ratios(corners, length, draught)
     # Half a turn about z, where one is needed, keeps the triangles' sense.
     return Hull((points - (fore, 0, 0)) * (-sign, -sign, 1), triangles, length, draught)
 
 
-def _perpendiculars(
-    corners: Array, sign: int, draught: float, known: _Known, say: Say
-) -> tuple[float, float]:
-    """The x of the forward perpendicular, and the length. The work is done with x forward."""
-    waterline, ends = sign * cut(corners, 2, draught)[:, 0], sign * corners[..., 0]
-    length, overall = known.length, np.ptp(ends)
-    fore, aft = (None if x is None else sign * x for x in (known.fore, known.aft))
-    if length and known.fore == -np.inf:  # Numbered stations run from x = 0 to the length, either way.
-        return (length if sign > 0 else 0.0), length
-    if aft is None and (fore is None or length is None):
-        # Shipyards measure from the rudder stock, a little way forward of the hull's end.
-        if 1e-3 * overall < -ends.min() < 0.06 * overall:
-            aft = 0.0
-            say(
-                "the aft perpendicular is taken at the file's origin; to move it, "
-                f"{asking('aft_perpendicular')}"
-            )
-        elif length is None:
-            aft = waterline.min()
-            say(f"the aft perpendicular is taken at the waterline's end; to move it, {asking('length')}")
-    if fore is None and (aft is None or length is None):
-        levels = [cut(corners, 2, share * draught) for share in np.linspace(1, 1.1, 11)]
-        stem = min((sign * level[:, 0]).max() for level in levels if len(level))
-        bulb = waterline.max() - stem > 0.005 * overall
-        fore, where = (stem, "the stem above the bulb") if bulb else (waterline.max(), "the waterline's end")
-        if 0 < abs(fore) < 0.01 * overall:
-            fore, where = 0.0, "the file's origin"
-        say(f"the forward perpendicular is taken at {where}; to move it, {asking('fore_perpendicular')}")
-    fore = (aft or 0.0) + (length or 0.0) if fore is None else fore
-    length = length or fore - (aft or 0.0)
-    if not (
-        0.5 * np.ptp(waterline) < length
-        and ends.min() - 0.1 * overall < fore - length < fore < ends.max() + 0.1 * overall
-    ):
-        raise InputError(
-            f"perpendiculars at {sign * (fore - length):.5g} and {sign * fore:.5g} m do not suit a hull from "
-            f"{sign * ends.min():.5g} to {sign * ends.max():.5g} m; check them, the length and the unit"
+def _axes(corners: Array, samples: Array, known: _Known, say: Say) -> Array:
+    """The file's directions along, across and up the hull."""
+    extent = np.ptp(corners, axis=(0, 1))
+    up = direction("up", known.up) if known.up else np.zeros(3)
+    along = np.eye(3)[(extent * (up == 0)).argmax()]
+    if name := known.forward or known.along:
+        along = np.abs(direction("forward", name))
+    if along @ up:
+        raise InputError("forward and up are along one axis; change one of them")
+    if np.delete(extent, along.argmax()).max() > 1.5 * (extent @ along):
+        remedy = (
+            "give stations, heights and half-breadths in one unit" if known.along else "check forward and up"
         )
-    return float(sign * fore), float(length)
+        raise InputError(f"the hull is not longest along {named(along)[1]}; {remedy}")
+    up = up if known.up else find_up(corners, samples, along, say)
+    return np.array([along, np.cross(up, along), up])

@@ -1,6 +1,7 @@
 """Join loose triangles into one consistently oriented surface."""
 
 import numpy as np
+import pandas as pd
 from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import KDTree
@@ -15,9 +16,9 @@ GAPS = (1e-5, 1e-4, 3e-4, 1e-3)
 def edges_of(triangles: Indices) -> tuple[Indices, Indices, Indices]:
     """The three directed edges of each triangle, a key shared by both directions, and how many share it."""
     edges = np.stack([triangles, np.roll(triangles, -1, axis=1)], axis=2).reshape(-1, 2)
-    codes = edges.min(axis=1) * (edges.max(initial=0) + 1) + edges.max(axis=1)
-    _, keys, counts = np.unique(codes, return_inverse=True, return_counts=True)
-    return edges, keys, counts[keys]
+    codes = np.minimum(*edges.T) * (edges.max(initial=0) + 1) + np.maximum(*edges.T)
+    keys = pd.factorize(codes)[0]
+    return edges, keys, np.bincount(keys)[keys]
 
 
 def groups(count: int, pairs: Indices) -> Indices:
@@ -28,10 +29,20 @@ def groups(count: int, pairs: Indices) -> Indices:
 
 def weld(corners: Array, tolerance: float) -> tuple[Array, Indices]:
     """Points and triangles, with corners that coincide made one and repeated triangles dropped."""
-    rows = np.ascontiguousarray(corners.reshape(-1, 3) + 0.0)
+    rows, triangles = distinct(corners)
+    # A hull's digest rests on this order.
     _, first, index = np.unique(rows.view("V24").ravel(), return_index=True, return_inverse=True)
-    pairs = KDTree(rows[first]).query_pairs(tolerance, output_type="ndarray")
-    return _merged(rows[first], index.reshape(-1, 3), pairs)
+    pairs = KDTree(rows[first], balanced_tree=False).query_pairs(tolerance, output_type="ndarray")
+    return _merged(rows[first], index[triangles], pairs)
+
+
+def distinct(corners: Array) -> tuple[Array, Indices]:
+    """Points and triangles, with corners that are exactly equal made one."""
+    rows = corners.reshape(-1, 3) + 0.0
+    index, found = pd.factorize(pd.util.hash_pandas_object(pd.DataFrame(rows), index=False).to_numpy())
+    points = np.empty((len(found), 3))
+    points[index] = rows
+    return points, index.reshape(-1, 3)
 
 
 def _merged(points: Array, triangles: Indices, pairs: Indices) -> tuple[Array, Indices]:
@@ -39,21 +50,20 @@ def _merged(points: Array, triangles: Indices, pairs: Indices) -> tuple[Array, I
     points = np.column_stack([np.bincount(labels, axis) for axis in points.T]) / np.bincount(labels)[:, None]
     triangles = labels[triangles]
     ordered = np.sort(triangles, axis=1)
-    first = np.sort(np.unique(ordered.view("V24").ravel(), return_index=True)[1])
-    return points, triangles[first[np.diff(ordered[first]).all(axis=1)]]
+    return points, triangles[~pd.DataFrame(ordered).duplicated().to_numpy() & np.diff(ordered).all(axis=1)]
 
 
 def sew(points: Array, triangles: Indices, length: float) -> tuple[Array, Indices, float]:
     """Close the seams between patches whose points do not match. Also gives the widest gap allowed for."""
-    widest = 0.0
+    widest, (edges, _, counts) = 0.0, edges_of(triangles)
     for gap in np.repeat(GAPS, 2) * length:
-        edges, _, counts = edges_of(triangles)
         if not (counts == 1).any():
             break
         if len(pairs := _partners(points, edges[counts == 1], gap)):
             points, triangles = _merged(points, triangles, pairs)
-        before, triangles = len(triangles), _split(points, triangles, gap)
-        widest = gap if len(pairs) or len(triangles) > before else widest
+            widest, (edges, _, counts) = gap, edges_of(triangles)
+        if len(split := _split(points, triangles, edges, np.flatnonzero(counts == 1), gap)) > len(triangles):
+            widest, triangles, (edges, _, counts) = gap, split, edges_of(split)
     return points, triangles, float(widest)
 
 
@@ -69,10 +79,8 @@ def _partners(points: Array, rim: Indices, gap: float) -> Indices:
     ]
 
 
-def _split(points: Array, triangles: Indices, gap: float) -> Indices:
-    """Split each open edge at the points of other open edges that lie along it."""
-    edges, _, counts = edges_of(triangles)
-    rim = np.flatnonzero(counts == 1)
+def _split(points: Array, triangles: Indices, edges: Indices, rim: Indices, gap: float) -> Indices:
+    """Split each open edge, at the places ``rim``, where the points of other open edges lie along it."""
     if not len(rim):
         return triangles
     loose, start, end = np.unique(edges[rim]), points[edges[rim, 0]], points[edges[rim, 1]]
@@ -142,18 +150,3 @@ def rims(triangles: Indices) -> list[Indices]:
                 places[point] = len(path)
                 path.append(point)
     return loops
-
-
-def winding(corners: Array, points: Array) -> Array:
-    """1 for each point inside a closed, outward surface and 0 outside (Van Oosterom and Strackee 1983)."""
-    turns = []
-    for point in points:
-        a, b, c = (corners - point).transpose(1, 0, 2)
-        la, lb, lc = (np.sqrt(_dot(arm, arm)) for arm in (a, b, c))
-        below = la * lb * lc + _dot(a, b) * lc + _dot(b, c) * la + _dot(c, a) * lb
-        turns.append(np.arctan2(_dot(a, np.cross(b, c)), below).sum() / (2 * np.pi))
-    return np.array(turns)
-
-
-def _dot(one: Array, other: Array) -> Array:
-    return np.einsum("ij,ij->i", one, other)

@@ -3,8 +3,9 @@
 The errors are those of independent scatter of one size in each force. They say nothing of a bias in the test.
 """
 
+import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Literal
 
@@ -13,6 +14,7 @@ from scipy.linalg import block_diag
 from scipy.optimize import least_squares
 
 from finwake.errors import InputError
+from finwake.io.accounting import check_one_curve, unused
 from finwake.io.table import Array, DataTable, read_table
 from finwake.ship.manoeuvring.hull import DriftDerivatives, SwayDerivatives
 
@@ -24,6 +26,7 @@ TERMS = {
 }
 # A term is refused when the others reproduce its column to within this share, about a table's precision.
 _LEAST_OWN_PART = 2e-3
+_SCATTER = 0.1
 _SPARE_ROWS = 2
 
 
@@ -80,7 +83,7 @@ def fit_hull(path: Path | str, convention: Convention = "sway", terms: Sequence[
     InputError
         For a term that the table cannot tell from the others.
     """
-    table, known = read_table(path), TERMS[convention]
+    table, known = _amidships(read_table(path)), TERMS[convention]
     if unknown := [term for term in terms or () if term not in known]:
         raise InputError(f"{unknown[0]!r} is no {convention} term; choose from {', '.join(known)}")
     drift, turn = _motions(table, path)
@@ -103,6 +106,7 @@ def fit_hull(path: Path | str, convention: Convention = "sway", terms: Sequence[
             for name in names
         ]
         parts[force] = _linear(path, names, np.column_stack(columns), measured)
+        check_one_curve(table, drift, measured, force, _SCATTER, np.abs(measured).max() / 2, turn)
     return _joined(parts, table)
 
 
@@ -143,6 +147,24 @@ def fit_pod_interaction(path: Path | str) -> Fit:
         whole, own = (table.numbers(table.column(*_primed(name))) for name in (force, force + "T"))
         parts[force] = _linear(path, ("a" + force,), own[:, None], whole - own)
     return _joined(parts, table)
+
+
+def _amidships(table: DataTable) -> DataTable:
+    """Without the runs at helm, whose forces are not the hull's alone."""
+    named = [
+        i
+        for i, name in enumerate(table.names)
+        if re.search(r"(?i)^(rudder|helm|delta|δ)[\W_]*(angle|r)?$", name)
+    ]
+    if not named or not (steered := table.numbers(named[0]) != 0).any():
+        return table
+    name = table.names[named[0]]
+    if steered.all():
+        raise InputError(
+            f"{table.path}: {name!r} is 0 in no run; the hull's derivatives need runs with no helm"
+        )
+    note = f"{steered.sum()} runs whose {name!r} is not 0 are left out, as the rudder's force is in them"
+    return replace(table.where(~steered), notes=(*table.notes, note))
 
 
 def _force(term: str) -> str:
@@ -228,5 +250,5 @@ def _joined(parts: Mapping[str, _Part], table: DataTable, carried: Array | None 
         {column: part.scatter for column, part in parts.items()},
         tuple(map(tuple, correlation.tolist())),
         len(table.lines),
-        table.notes,
+        (*table.notes, *unused(table)),
     )

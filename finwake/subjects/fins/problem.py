@@ -1,5 +1,6 @@
 """The fins on a ship's rudders as a problem for the search."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -7,7 +8,7 @@ from finwake.cases.fins import REVISION
 from finwake.cases.openfoam import find_openfoam
 from finwake.description.tables.search import LEVELS
 from finwake.description.tables.stern import TWIST
-from finwake.errors import FinwakeError
+from finwake.errors import FinwakeError, RangeWarning
 from finwake.geometry.assembly import SIDES
 from finwake.study.problem import MESH_ERROR, Assumption, Evaluation, Job, Problem, Values
 from finwake.subjects.fins.assumptions import assumed_inflow
@@ -16,7 +17,7 @@ from finwake.subjects.fins.estimate import fin_thrust
 from finwake.subjects.fins.run import TWIST_ALONE, FinRun, fin_setup, helm_inquiry
 from finwake.subjects.fins.saving import described
 from finwake.subjects.fins.steering import STEERING
-from finwake.subjects.fins.winner import figures, in_words, power_in_words
+from finwake.subjects.fins.winner import figures, in_words, power_in_words, weaknesses
 
 __all__ = ["FinProblem", "fin_setup"]
 
@@ -97,7 +98,7 @@ class FinProblem(Problem):
         self, values: Values, outputs: Mapping[str, float], answer: Sequence[float] = ()
     ) -> tuple[dict[str, float], list[str]]:
         """The share of the swirl recovered, each operating point's saving, and a single rudder's steering."""
-        return figures(self.design, values, outputs, answer), []
+        return figures(self.design, values, outputs, answer), weaknesses(self.design, values)
 
     def summary(self, description: Mapping[str, float | None]) -> list[tuple[str, str]]:
         """The year's savings, and the chief of those figures."""
@@ -106,6 +107,7 @@ class FinProblem(Problem):
     def evaluate(self, job: Job) -> Evaluation:
         """Deform a parent mesh to the design, and run it from the nearest finished solution."""
         try:
-            return FinRun.of(self.design, job).evaluation()
+            with warnings.catch_warnings(action="ignore", category=RangeWarning):  # given on loading
+                return FinRun.of(self.design, job).evaluation()
         except FinwakeError as error:
             return Evaluation(None, cause=str(error))

@@ -1,5 +1,6 @@
 """What is said of the best fins beyond their gain: where it comes from, what it saves and what it costs."""
 
+import warnings
 from collections.abc import Mapping, Sequence
 
 from finwake.description.tables.stern import TWIST
@@ -48,6 +49,21 @@ def figures(
     if (alone := outputs.get("twist_gain_N") if design.fin_values(values).get(TWIST) else 0.0) is not None:
         found |= {"twist_gain_N": alone, "fins_gain_N": answer[0] - alone}
     return found
+
+
+def weaknesses(design: Design, values: Values) -> list[str]:
+    """A warning if the fins fail a check of their strength at any operating point."""
+    with warnings.catch_warnings(action="ignore"):  # the report gives those
+        found = [estimate(at, values).scantlings for _, _, at in design.operating_points]
+    failed = [
+        name
+        for name in ("plating", "fatigue")
+        if any(one and not getattr(one, f"{name}_ok") for one in found)
+    ]
+    remedy = "raise strength.plate_thickness, or thicken or shorten them"
+    return [
+        f"Warning: as first sized, these fins fail the check of {' and '.join(failed)}; {remedy}."
+    ] * bool(failed)
 
 
 def reading(description: Description, key: str, unit: str = "", scale: float = 1) -> str:

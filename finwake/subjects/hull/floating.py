@@ -1,7 +1,9 @@
 """The work of ``finwake hydrostatics``."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, fields, replace
+from hashlib import sha256
 from pathlib import Path
 
 import pandas as pd
@@ -12,7 +14,7 @@ from finwake.description.source import Source
 from finwake.errors import InputError
 from finwake.geometry.hull.hydrostatics import Hydrostatics, hydrostatics
 from finwake.geometry.hull.surface import Disk, Hull
-from finwake.io.folders import claim_folder
+from finwake.io.folders import cache_folder, claim_folder
 from finwake.io.output import csv_text, save
 from finwake.study.progress import Say
 from finwake.subjects.hull.report import tables
@@ -27,7 +29,16 @@ def of_design(
     density = density or ship.water.density
     if built := ship.evidence.built:
         hull = built.hull if draught is None else replace(built.hull, draught=draught)
-        return of_hull(hull, source.path, built.notes, density, folder, say, ship.evidence.propelled.disk)
+        return of_hull(
+            hull,
+            source.path,
+            built.notes,
+            density,
+            folder,
+            say,
+            ship.evidence.propelled.disk,
+            imported=bool(built.notes),
+        )
     if not (form := ship.body.particulars) or draught is not None or folder:
         source.require("hull", "coaster")
     assert form
@@ -61,8 +72,13 @@ def of_hull(
     folder: Path | None,
     say: Say,
     disk: Disk | None = None,
+    *,
+    imported: bool = False,
 ) -> Answer:
-    """The hydrostatics of a surface. A ``folder`` gets them against draught, with the lines."""
+    """The hydrostatics of a surface. A ``folder`` gets them against draught, with the lines.
+
+    An ``imported`` one is always drawn, so that the user can see how it was understood.
+    """
     for each in notes:
         say(f"note: {each}")
     try:
@@ -70,13 +86,26 @@ def of_hull(
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     files = _write(folder, hull, disk, density, path.name) if folder else {}
+    picture = files.get("lines_plan") or (_drawn(hull, disk, path) if imported else None)
     result = (
         asdict(found)
         | tables.particulars(found, density)
-        | {"density": density, "notes": notes, "files": files}
+        | {"density": density, "notes": notes, "files": files, "picture": picture}
     )
-    written = (("Wrote", file) for file in files.values())
+    written = [("Wrote", file) for file in files.values()] or [("As understood", picture)] * bool(picture)
     return Answer(result, [*tables.particular_rows(result), ("Water", f"{density:g} kg/m3"), *written])
+
+
+def _drawn(hull: Hull, disk: Disk | None, path: Path) -> Path | None:
+    """In the cache, as no folder was named. There is none if that cannot be written."""
+    from finwake.report.style import png
+    from finwake.subjects.hull.report.lines import lines_plan
+
+    name = f"{path.stem}-{sha256(bytes(path.resolve())).hexdigest()[:6]}.png"
+    with suppress(OSError, InputError):
+        (folder := cache_folder() / "hulls").mkdir(parents=True, exist_ok=True)
+        return save(folder / name, png(lines_plan(hull, disk)))
+    return None
 
 
 def _write(folder: Path, hull: Hull, disk: Disk | None, density: float, name: str) -> dict[str, Path]:

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from finwake.errors import InputError, blaming
+from finwake.io.accounting import account
 from finwake.io.table import DataTable, read_table
 from finwake.io.toml import suggest
 from finwake.subjects.hull.power import Figures
@@ -59,4 +60,5 @@ def _rows(table: DataTable, path: Path, names: Sequence[str]) -> dict[str, dict[
                 raise InputError(
                     f"{path}, line {line}: {factor} is {value:g}; give it plain, from {least:g} to {most:g}"
                 )
+    account(table)
     return hulls

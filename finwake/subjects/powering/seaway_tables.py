@@ -8,14 +8,15 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from finwake.description.measurements import SPEED_COLUMNS, forces, noted_table, require_positive
+from finwake.description.measurements import SPEED_COLUMNS, forces, require_positive
 from finwake.description.source import located
 from finwake.description.tables.waves import LoadVaryingTable, RecordTable
 from finwake.empirical.added_resistance import Curve
 from finwake.empirical.stawave import Stawave
 from finwake.errors import InputError, RangeWarning, blaming
+from finwake.io.accounting import account, check_one_curve
 from finwake.io.open_water import read_open_water
-from finwake.io.table import Array, DataTable
+from finwake.io.table import Array, DataTable, read_table
 from finwake.ship.calm_water import CalmWater
 from finwake.ship.load_varying import LoadPoint, LoadVarying, Series, fit_load_varying
 from finwake.ship.propeller_load import Loads, loads_from_thrust
@@ -26,11 +27,12 @@ _COEFFICIENT = ("added resistance coefficient", "coefficient", "Caw", "sigma aw"
 _THRUST, _TORQUE, _REVOLUTIONS = ("thrust", "T", "Tm"), ("torque", "Q", "Qm"), ("revolutions", "n", "nm")
 _FROUDE = ("Froude number", "Fn", "Fr")
 _MOST_DRIFT = 0.05
+_SCATTER = 0.2  # Added resistance is a small difference, and repeats badly.
 
 
 def read_added_resistance(path: Path, ship: Stawave, speed: float, density: float) -> tuple[Curve, ...]:
     """A curve for each speed of the table, or one at ``speed`` if it names none. Repeats are averaged."""
-    table = noted_table(path)
+    table = read_table(path)
     if table.find(*_RATIO):
         ratios = table.numbers(table.column(*_RATIO), "ratio")
     else:
@@ -64,7 +66,12 @@ def read_added_resistance(path: Path, ship: Stawave, speed: float, density: floa
     if table.find("drift") and (drift := table.numbers("drift", "ratio").max()) > _MOST_DRIFT:
         message = f"{path.name} is of runs that still changed by up to {100 * drift:.0f} % a period"
         warnings.warn(message, RangeWarning, stacklevel=2)
-    return tuple(_curve(froudes[rows], ratios[rows], values[rows]) for rows in _alike(froudes, 0.01))
+    speeds, series = _alike(froudes, 0.01), np.zeros(len(ratios))
+    for index, rows in enumerate(speeds):
+        series[rows] = index
+    check_one_curve(table, ratios, values, "added resistance", _SCATTER, values.max() / 2, series)
+    account(table, *(table.names if table.find("drift") else ()))  # `seakeep` writes its motions too
+    return tuple(_curve(froudes[rows], ratios[rows], values[rows]) for rows in speeds)
 
 
 def _check_size(path: Path, ship: Stawave, froudes: Array, ratios: Array, values: Array) -> None:
@@ -149,7 +156,7 @@ def read_load_test(given: LoadVaryingTable, calm: CalmWater, folder: Path) -> Lo
     key, path = "waves.load_varying", located(folder, given.file or "")
     propeller, rotative = _propeller(given, key, calm, folder), None
     with blaming(f"{key}.file"):
-        table = noted_table(path)
+        table = read_table(path)
         speed, thrust = table.numbers(table.column(*SPEED_COLUMNS), "speed"), forces(table, _THRUST)
         require_positive(table, path, speed=speed)
         if table.find("1 - w", "1 - wT"):
@@ -175,6 +182,7 @@ def read_load_test(given: LoadVaryingTable, calm: CalmWater, folder: Path) -> Lo
             _ship_point(test, calm, given.density, rotative, *each)
             for each in zip(fit.series, towed, corrections, strict=True)
         ]
+    account(table)
     return replace(test, points=tuple(points))
 
 
@@ -231,7 +239,7 @@ def read_record(given: RecordTable, calm: CalmWater, folder: Path) -> Record:
     key, path = "waves.thrust_record", located(folder, given.file)
     propeller = _propeller(given, key, calm, folder)
     with blaming(f"{key}.file"):
-        table = noted_table(path)
+        table = read_table(path)
         # A record's t and T differ only in case.
         time = table.numbers(table.column("time" if table.find("time") else "t"), "time")
         thrust = forces(table, ("thrust",) if table.find("thrust") else ("T",))
@@ -247,5 +255,6 @@ def read_record(given: RecordTable, calm: CalmWater, folder: Path) -> Record:
         if torque is not None and not torque.mean() > 0:
             raise InputError(f"{path}: the mean torque is not above zero; change its sign")
         loads = _identity(path, propeller, thrust, turns, given.density or calm.water.density)
+    account(table)
     _warn_of_borrowed(given, key, calm)
     return Record(path.name, time, loads, torque)

@@ -110,21 +110,23 @@ def test_patches_whose_points_do_not_match_are_sewn(read):
     assert found.volume == pytest.approx(VOLUME, rel=3e-3) and "sewed" in notes
 
 
-def test_a_hole_is_refused_by_its_place_only_under_water(read):
+def test_a_hole_under_water_is_closed_if_it_is_small_and_else_refused_by_its_place(read):
     corners = both(side())
     x, y, z = corners.mean(axis=1).T
     patch = (y > 0) & (x > 5) & (x < 5.5)
     assert read(corners[~(patch & (z > 0.67) & (z < 0.83))])[0].volume == pytest.approx(VOLUME, rel=3e-3)
-    with pytest.raises(InputError, match=r"open below the waterline, at x = 5.*z = 0.1666"):
-        read(corners[~(patch & (z > 0.17) & (z < 0.33))])
+    found, notes = read(corners[~(patch & (z > 0.17) & (z < 0.33))])
+    assert found.volume == pytest.approx(VOLUME, rel=1e-3) and "closed a hole" in notes
+    with pytest.raises(InputError, match=r"open below the waterline, at x = [567].*z = 0.1666"):
+        read(corners[~((y > 0) & (x > 5) & (x < 7.5) & (z > 0.17) & (z < 0.33))])
 
 
 def test_other_bodies_are_never_counted_twice(read):
     barge = box((0, -1, 0), (10, 1, 1))
     found, notes = read(np.vstack([barge, box((4, -0.5, 0.1), (6, 0.5, 0.4))]))
     assert found.volume == pytest.approx(10) and "left out 1" in notes
-    with pytest.raises(InputError, match="overlap"):
-        read(np.vstack([barge, box((4, -0.5, -0.1), (6, 0.5, 0.2))]))
+    found, notes = read(np.vstack([barge, box((4, -0.5, -0.1), (6, 0.5, 0.2))]), baseline=0)
+    assert (found.volume, found.wetted_area) == pytest.approx((10.2, 32.6)) and "united 2" in notes
     catamaran = np.vstack([box((0, 1, 0), (10, 2, 1)), box((0, -2, 0), (10, -1, 1))])
     assert read(catamaran)[0].volume == pytest.approx(10)
 
@@ -139,7 +141,8 @@ def test_the_user_places_the_perpendiculars(read):
     [
         (side() / 0.0254, {}, "--unit"),
         (both(side()) * (1, 1, -1), {}, "--up"),
-        (side()[..., [0, 2, 1]], {}, "--up"),
+        (side()[..., [0, 2, 1]] * (1, -1, 1), {}, "--up -y"),
+        (both(side()) / 0.3048, {}, "may be 32.8. or 10 m long; give --unit m or ft"),
         (np.vstack([side(), side() * (-0.5, 1, 1)]), {}, "--forward"),
         (side(), {"draught": None}, "--draught"),
         (side(), {"draught": 2, "unit": "m"}, "above the hull"),
@@ -148,7 +151,7 @@ def test_the_user_places_the_perpendiculars(read):
         (binary(side())[:-70], {}, "cut short"),
         (text_stl(side())[:-200], {}, "cut short"),
     ],
-    ids=range(10),
+    ids=range(11),
 )
 def test_what_the_file_does_not_settle_is_asked_for(read, content, options, message):
     with pytest.raises(InputError, match=f"hull.stl.*{message}"):

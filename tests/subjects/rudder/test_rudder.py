@@ -2,6 +2,7 @@ import json
 import pickle
 from importlib.resources import files
 
+import pandas as pd
 import pytest
 import typer
 from typer.testing import CliRunner
@@ -130,3 +131,32 @@ def test_the_formulas_alone_find_a_winner_within_the_limits(edited, tmp_path):
     hopeless = rudder_problem(load_rudder(edited(("min = 1.2", "min = 3"))))
     with pytest.raises(InputError, match="no design meets"):
         search(hopeless, tmp_path / "other", budget=1, cfd=False)
+
+
+def plain_rudder(shell, speed, **keys):
+    shape = {"section": '"NACA 0015"', "height": 1, "stock": 0.25, "angles": [0, 20, 45]} | keys
+    lines = [f"{key} = {value}" for key, value in shape.items()]
+    shell.json(
+        "rudder", shell.write("\n".join(["format = 2", "[ship]", f"speed = {speed}", "[rudder]", *lines]))
+    )
+    return pd.read_csv(shell.folder / "rudder" / "curves.csv").set_index("helm_deg")["CL"]
+
+
+def test_stall_follows_aspect_ratio_thickness_and_reynolds_number(shell):
+    lift = plain_rudder(shell, 3.2, chord=1)
+    assert lift.max() == pytest.approx(1.26, abs=0.04) and lift.idxmax() == pytest.approx(38, abs=3)
+    assert plain_rudder(shell, 3.2, chord=1, height=3).idxmax() == pytest.approx(23, abs=2)
+    assert plain_rudder(shell, 0.3, chord=1).idxmax() < 30
+    assert plain_rudder(shell, 3.2, chord=1, section='"NACA 0009"').max() < 0.9
+
+
+@pytest.mark.parametrize(("top", "bottom", "lift"), [(3, 3, 0.827), (4, 2, 0.762)])
+def test_a_square_tips_cross_flow_grows_with_the_taper(shell, top, bottom, lift):
+    found = plain_rudder(shell, 7, section='"NACA 0018"', height=4.5, top_chord=top, bottom_chord=bottom)
+    assert found[20] == pytest.approx(lift, abs=0.002)
+
+
+def test_a_fishtail_has_more_lift_than_a_plain_section(shell):
+    plain = plain_rudder(shell, 5, chord=1, section='"NACA 0022"')
+    flared = plain_rudder(shell, 5, chord=1, section='{ shape = "fishtail", thickness = 0.22 }')
+    assert 1.03 < flared[10] / plain[10] < 1.22 and flared.max() > 1.15 * plain.max()
