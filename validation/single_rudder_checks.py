@@ -14,7 +14,7 @@ NAME = "bulk-carrier-fin"
 
 
 def section() -> str:
-    design, found = example(NAME), study(NAME, JOBS)
+    design, found = example(NAME), study(NAME, JOBS, budget=20)
     meshes = gains(design, [{}], JOBS, LEVELS)
     published = pd.read_csv(DATA / "stern" / "esd" / "published_gains.csv")
     assert found.best

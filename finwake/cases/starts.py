@@ -69,5 +69,6 @@ def map_fields(case: Path, solved: Path) -> bool:
     if (saved := solution(solved)) is None or not (solved / POLYMESH / "points").is_file():
         return False
     here, there = (Cells.read(folder / POLYMESH).centres for folder in (case, solved))
+    (case / "0/phi").unlink(missing_ok=True)  # The solver would keep the fluxes of another start.
     seed_fields(case / "0", saved, KDTree(there).query(here)[1])
     return True

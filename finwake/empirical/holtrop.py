@@ -1,14 +1,16 @@
 """Resistance and propulsion factors of a displacement ship in calm, deep water.
 
 Holtrop and Mennen (1982), "An approximate power prediction method", International Shipbuilding Progress 29,
-without the revision of 1984 unless stated. SI units, with angles in degrees; c1, m1 and the like are the
+and for fast ships Holtrop (1984), "A statistical re-analysis of resistance and propulsion data".
+SI units, with angles in degrees; c1, m1 and the like are the
 paper's symbols.
 
 It warns outside prismatic coefficients of 0.55 to 0.85, L/B 3.9 to 9.5, B/T 2.1 to 4 and Froude numbers
-to 0.4, or to 0.24 for ships as full as tankers (prismatic coefficient over 0.73).
+to 0.8, or to 0.24 for ships as full as tankers (prismatic coefficient over 0.73).
 """
 
 import math
+import warnings
 from dataclasses import dataclass, fields
 from typing import Any, Self
 
@@ -20,7 +22,7 @@ from finwake.empirical.friction import ittc_1957
 from finwake.empirical.propeller.cavitation import keller_area_ratio
 from finwake.empirical.strength import GRAVITY
 from finwake.empirical.water import Water
-from finwake.errors import InputError
+from finwake.errors import InputError, RangeWarning
 from finwake.geometry.hull.hydrostatics import hydrostatics
 from finwake.geometry.hull.slices import clip
 from finwake.geometry.hull.surface import Hull
@@ -29,6 +31,8 @@ from finwake.geometry.section import Array
 _METHOD = "Holtrop and Mennen's method"
 # Anything shorter is taken for a tank model, which the allowance for a ship's roughness does not suit.
 _SHORTEST_SHIP = 15.0
+# The Froude numbers between which the waves and the form factor of 1982 give way to those of 1984.
+_HANDOVER = (0.4, 0.45)
 
 
 @dataclass(frozen=True)
@@ -137,7 +141,7 @@ class Resistance:
     bulb: Array
     transom: Array
     correlation: Array
-    form_factor: float
+    form_factor: Any
     correlation_allowance: float
     wetted_area: float
 
@@ -172,18 +176,26 @@ def resistance(
         correlation_allowance = _correlation_allowance(ship)
     pressure, area = 0.5 * water.density * speeds**2, wetted_area(ship)
     plate = ittc_1957(speeds * ship.length / water.viscosity)
+    waves, form = _wave_per_weight(ship, froude), _form_factor(ship)
+    if (revised := np.interp(froude, _HANDOVER, (0, 1))).any():
+        message = (
+            f"above a Froude number of {_HANDOVER[0]:g}, the resistance is by Holtrop's revision of 1984"
+        )
+        warnings.warn(message, RangeWarning, stacklevel=2)
+        waves = waves + revised * (_fast_wave_per_weight(ship, froude) - waves)
+        form = form + revised * (_revised_form_factor(ship) - form)
     return Resistance(
         speed=speeds[()],
         froude=froude,
         friction_coefficient=plate,
         friction=pressure * area * plate,
         appendages=pressure * ship.appendage_area * ship.appendage_factor * plate,
-        wave=water.density * GRAVITY * ship.volume * _wave_per_weight(ship, froude),
+        wave=water.density * GRAVITY * ship.volume * waves,
         bulb=water.density * GRAVITY * _bulb_volume(ship, speeds),
         transom=pressure * _transom_drag_area(ship, speeds),
         # The paper's example counts the appendages in the area, here and in the wake's c8.
         correlation=pressure * (area + ship.appendage_area) * correlation_allowance,
-        form_factor=_form_factor(ship),
+        form_factor=form,
         correlation_allowance=correlation_allowance,
         wetted_area=area,
     )
@@ -223,7 +235,7 @@ def thrust_deduction(ship: Particulars, diameter: float, screws: int = 1) -> flo
 
 
 def revised_thrust_deduction(ship: Particulars, diameter: float) -> float:
-    """A single screw's t by Holtrop (1984), "A statistical re-analysis of resistance and propulsion data".
+    """A single screw's t by Holtrop (1984).
 
     Unlike that of 1982, it does not run away as the afterbody fills.
     """
@@ -334,6 +346,33 @@ def _wave_per_weight(ship: Particulars, froude: Array) -> Array:
     return terms["c1"] * terms["c2"] * terms["c5"] * np.exp(exponent)
 
 
+def _revised_form_factor(ship: Particulars) -> float:
+    return 0.93 + 0.487118 * (1 + 0.011 * ship.stern_shape) * (
+        (ship.breadth / ship.length) ** 1.06806
+        * (ship.draught / ship.length) ** 0.46106
+        * (ship.length / _run(ship)) ** 0.121563
+        * (ship.length**3 / ship.volume) ** 0.36486
+        * (1 - ship.prismatic_coefficient) ** -0.604247
+    )
+
+
+def _fast_wave_per_weight(ship: Particulars, froude: Array) -> Array:
+    """That of 1984: its own formula from a Froude number of 0.55, and a straight line there from 0.4."""
+    terms, beam = _wave_terms(ship), ship.breadth / ship.length
+    c17 = 6919.3 * ship.midship_coefficient**-1.3346 * (ship.volume / ship.length**3) ** 2.00977
+    c17 *= max(1 / beam - 2, 0) ** 1.40692
+    m3 = -7.2035 * beam**0.326869 * (ship.draught / ship.breadth) ** 0.605375
+
+    def wave(size: float, rate: float, at: Any) -> Array:
+        m4 = 0.4 * terms["c15"] * np.exp(-0.034 * at**-3.29)
+        return (
+            size * terms["c2"] * terms["c5"] * np.exp(rate * at**-0.9 + m4 * np.cos(terms["lambda"] / at**2))
+        )
+
+    slow, fast = wave(terms["c1"], terms["m1"], 0.4), wave(c17, m3, np.maximum(froude, 0.55))
+    return slow + np.interp(froude, (0.4, 0.55), (0, 1)) * (fast - slow)
+
+
 def _bulb_cover(ship: Particulars) -> float:
     return _forward_draught(ship) - ship.bulb_height - 0.25 * math.sqrt(ship.bulb_area)
 
@@ -431,7 +470,7 @@ def _check_ranges(ship: Particulars, froude: float) -> None:
     if ship.prismatic_coefficient > 0.73:
         check_range(_METHOD, "a full ship's Froude numbers", froude, 0, 0.24)
     else:
-        check_range(_METHOD, "Froude numbers", froude, 0, 0.4)
+        check_range(_METHOD, "Froude numbers", froude, 0, 0.8)
 
 
 def _check_screws(screws: int) -> None:

@@ -39,7 +39,7 @@ def summaries(body: Sequence[Row], columns: Set[int]) -> list[Row]:
 
     In a column of names, where ``max`` may be a name, the row's numbers must bear the label out.
     """
-    found, named = [], []
+    found, named = list[Row](), list[Row]()
     for row in body:
         place, label = next((index, cell) for index, cell in enumerate(row.cells) if cell)
         if _TOTAL.fullmatch(label) or _STATISTIC.fullmatch(label.rstrip(".:")):

@@ -82,8 +82,9 @@ class DataTable:
 
     def where(self, kept: Sequence[bool] | NDArray[np.bool_]) -> Self:
         """The table of some of the rows."""
-        rows, blocks = (tuple(compress(each, kept)) for each in (self._rows, self.blocks))
-        return replace(self, _rows=rows, blocks=blocks)
+        return replace(
+            self, _rows=tuple(compress(self._rows, kept)), blocks=tuple(compress(self.blocks, kept))
+        )
 
     def selected(self) -> Self:
         """The rows that the end of its path asks for."""

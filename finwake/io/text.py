@@ -59,7 +59,7 @@ def decode(raw: bytes, path: Path, encoding: str | None = None) -> tuple[str, st
         text, guess = _legacy(raw)
         note = f"not UTF-8, so read as {guess}; if names look wrong, give the encoding or save as UTF-8"
     if "\0" in text:
-        raise InputError(f"{path}: not text; save it as CSV or xlsx")
+        raise InputError(f"{path}: not text; save it as text, or a table as xlsx")
     return plain_lines(text).rstrip("\x1a"), note
 
 

@@ -71,7 +71,7 @@ def numbers(words: object) -> list[float]:
 def is_off(entries: Entries) -> bool:
     """Whether a function object is switched off."""
     off = ("false", "off", "no", "n", "f", "none", "0")
-    return any(entries.get(key) in ([word] for word in off) for key in ("enabled", "active"))
+    return any(entries.get(key) in [[word] for word in off] for key in ("enabled", "active"))
 
 
 def nested(entries: Entries) -> Iterator[Entries]:

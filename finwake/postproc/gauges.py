@@ -14,7 +14,7 @@ from finwake.errors import InputError
 from finwake.postproc import fields, settings
 from finwake.postproc.datafile import Array, DataFile, read_data
 from finwake.postproc.harmonics import as_record, fit_harmonics
-from finwake.postproc.timeseries import choose_series, find_series, history, merge_restarts
+from finwake.postproc.timeseries import NUMBER, choose_series, find_series, history, merge_restarts
 
 _MISSED = 1e6  # A gauge that misses the mesh reads far more metres than this.
 _RIPPLE = 0.25  # Of the standard deviation. A smaller excursion does not start a new wave.
@@ -109,7 +109,7 @@ def _read_run(file: Path) -> pd.DataFrame:
 
 def _floats(text: str, count: int, file: Path) -> list[float]:
     words = text.split()
-    if len(words) != count or not all(re.fullmatch(fields.NUMBER, word) for word in words):
+    if len(words) != count or not all(re.fullmatch(NUMBER, word) for word in words):
         raise InputError(f"{file}: the header has {text.strip()[:60]!r} for {count} coordinates; mend it")
     return [float(word) for word in words]
 

@@ -157,7 +157,7 @@ def _ending(line: str, so_far: tuple[Ending, str] | None) -> tuple[Ending, str] 
 def _fatal_message(path: Path) -> str:
     """The last run's, without its place in OpenFOAM's source. Of several processors', the fullest."""
     said: dict[str, list[str]] = {}
-    talking, rank = set(), ""
+    talking, rank = set[str](), ""
     with warnings.catch_warnings(action="ignore"):
         for line in whole_lines(path):
             if line.startswith("Exec "):

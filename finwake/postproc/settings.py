@@ -43,7 +43,9 @@ def of_function_objects(case: Path, keyword: str) -> Stated | None:
 def liquid_density(case: Path) -> Stated | None:
     """That of the heavier of the two phases that the solver uses."""
     files = {name: _constant(case, name) for name in _PROPERTIES}
-    listed = next((own["phases"] for own in files.values() if isinstance(own.get("phases"), list)), [])
+    listed: list[str] = next(
+        (own["phases"] for own in files.values() if isinstance(own.get("phases"), list)), []
+    )
     phases = [word for word in listed if word not in ("(", ")")]
     inline = files["transportProperties"]
     apart = [file.suffix[1:] for file in sorted(case.glob("constant/physicalProperties.*"))]

@@ -269,7 +269,9 @@ def _extract(
         ceilings.append(corners[normals[:, 2] > 0])
         if name in walls:
             # A wall's own mesh has all its points. Where two have them, it is the smaller.
-            near = [(*tree.query(points), part.water) for tree, part in zip(trees, parts, strict=True)]
+            near: list[Any] = [
+                (*tree.query(points), part.water) for tree, part in zip(trees, parts, strict=True)
+            ]
             _, nearest, water = min(near[::-1], key=lambda one: one[0].max())
             segments, crossed = fields.cut_triangles(corners, water[nearest][triangles] - 0.5)
             facing = -normals[crossed, 1] / np.linalg.norm(normals[crossed], axis=1)

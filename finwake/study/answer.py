@@ -6,9 +6,11 @@ Both rest on the runs at the target level alone, so neither a coarser mesh nor i
 import math
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 
+from finwake.study.cliffs import beyond_cliff
 from finwake.study.costs import at_target
 from finwake.study.model import averaged, drawn, fit_runs
 from finwake.study.records import Best, Run, Tradeoff, is_start
@@ -16,6 +18,7 @@ from finwake.study.space import Space
 from finwake.surrogate.acquisition import undominated
 from finwake.surrogate.kernel import Array
 
+_SLIGHT = 0.01
 _OWN = "own uncertainty, such as the scatter left in its result when it stopped."
 
 
@@ -29,10 +32,17 @@ def winner(space: Space, runs: Sequence[Run], provisional: bool = False) -> Best
         return None
     if len(done) < 3:
         return _plain_winner(space, done)
-    model = fit_runs(space.cube, done, space.trend if space.has_cheap else None)
+    beyond = beyond_cliff(space, done)
+    smooth = np.array([run.number not in beyond for run in done])
+    model = fit_runs(space.cube, list(compress(done, smooth)), space.trend if space.has_cheap else None)
     models = [model] if provisional else drawn(model, len(done))
-    mean, covariance = averaged(models, space.cube.points([run.values for run in done]))
-    noise = _root(sum(model.noise_**2 for model in models) / len(models))
+    mean, stds = np.array([(run.objective, run.std or 0.0) for run in done], dtype=float).T
+    noise, covariance = _root(sum(model.noise_**2 for model in models) / len(models)), np.diag(stds**2)
+    if not stds.any() and (seen := _scatter_seen(space.sign * mean[smooth], model.noise_)) is not None:
+        noise, covariance = seen, seen**2 * np.eye(len(done))
+    else:
+        points = space.cube.points([run.values for run in done])[smooth]
+        mean[smooth], covariance[np.ix_(smooth, smooth)] = averaged(models, points)
     unit = f" {space.problem.objective.unit}".rstrip()
     includes = [
         f"Each run's {_OWN}",
@@ -44,10 +54,23 @@ def winner(space: Space, runs: Sequence[Run], provisional: bool = False) -> Best
         excludes.append(f"{doubt}, until the search ends.")
     elif len(models) > 1:
         includes.append(f"{doubt}.")
+    if beyond:
+        excludes.append(
+            f"The {len(beyond)} far worse results, which are taken for penalties and not for scatter."
+        )
     if (groups := len({run.group for run in done})) > 1:
         includes.append(f"The offsets between {groups} groups of runs, such as their parent meshes.")
     best = _best(space, done, mean, covariance)
     return _described(space, replace(best, includes=tuple(includes), excludes=tuple(excludes)))
+
+
+def _scatter_seen(merits: Array, noise: float) -> float | None:
+    """For results that have no noise, and so stand as they are, the most that they could have; else None.
+
+    A surrogate calls noise whatever it cannot follow. True noise would also part the best results.
+    """
+    best = float(np.sort(merits)[-max(4, len(merits) // 3) :].std())
+    return min(noise, best) if noise > 5 * best or noise < _SLIGHT * merits.std() else None
 
 
 def _plain_winner(space: Space, done: Sequence[Run]) -> Best:

@@ -20,9 +20,10 @@ from pathlib import Path
 from typing import Any
 
 from finwake.errors import FinwakeError, InputError
-from finwake.study.placement import QUEUE_COMMANDS, Placement
+from finwake.study.placement import JOB_ENDS, QUEUE_COMMANDS, Placement
 
 _ASK_SECONDS = 20.0
+_NO_SUCH_JOB = re.compile("invalid job id|unknown job|has finished|do(es)? not exist", re.IGNORECASE)
 _CERTIFICATE, _KEY = "certificate.pem", "key.pem"
 
 
@@ -33,6 +34,7 @@ def job_script(placement: Placement, scheduler: str, name: str, folder: Path) ->
     from dask_jobqueue.slurm import SLURMJob
 
     certificate, key = (shlex.quote(str(folder / file)) for file in (_CERTIFICATE, _KEY))
+    seconds = sum(int(part) * 60**power for power, part in enumerate(placement.walltime.split(":")[::-1]))
     job = {"slurm": SLURMJob, "pbs": PBSJob, "sge": SGEJob}[str(placement.queue_system)](
         scheduler,
         name=name,
@@ -44,7 +46,7 @@ def job_script(placement: Placement, scheduler: str, name: str, folder: Path) ->
         queue=placement.queue,
         walltime=placement.walltime,
         python=shlex.quote(sys.executable),
-        job_script_prologue=list(placement.setup),
+        job_script_prologue=[f"export {JOB_ENDS}=$(($(date +%s) + {seconds}))", *placement.setup],
         worker_extra_args=[
             *("--no-dashboard", "--dashboard-address", "127.0.0.1:0", "--protocol", "tls"),
             *("--tls-ca-file", certificate, "--tls-cert", certificate, "--tls-key", key),
@@ -70,12 +72,15 @@ def _request(placement: Placement) -> dict[str, Any]:
         request = {"project": placement.account, "resource_spec": resources}
         cores = [f"-pe {placement.parallel_environment} {ranks}"] if ranks > 1 else []
         directives = ["-S /bin/bash", *cores, *directives]  # SGE ignores the script's first line
+    # Only Slurm passes the environment on unasked. Without it, a worker may find another OpenFOAM.
+    directives = ["-V"] * (placement.queue_system != "slurm") + directives
     return request | {"job_extra_directives": directives}
 
 
 @dataclass
 class _Job:
     identifier: str
+    where: tuple[str, ...] = ()
     seen: bool = False
     misses: int = 0
 
@@ -136,17 +141,19 @@ class BatchQueue:
             if name in connected:
                 job.seen, self._stillborn = True, 0
                 continue
-            if ask and not job.seen:
-                job.misses = 0 if self._is_queued(job) else job.misses + 1
+            if ask and not job.seen and (queued := self._is_queued(job)) is not None:
+                job.misses = 0 if queued else job.misses + 1
             if job.seen or job.misses >= 2:  # one miss may be a busy server
                 self._stillborn += not job.seen
                 self._cancel([self._jobs.pop(name)])
 
-    def _is_queued(self, job: _Job) -> bool:
+    def _is_queued(self, job: _Job) -> bool | None:
+        """None if the queue does not answer."""
         try:
-            return bool(_call([*self._ask_command, job.identifier]))
-        except FinwakeError:
-            return False
+            answer = _call([*self._ask_command, job.identifier, *job.where])
+        except FinwakeError as error:
+            return False if _NO_SUCH_JOB.search(str(error)) else None
+        return any(line.strip() and not line.startswith("CLUSTER:") for line in answer.splitlines())
 
     def _submit(self, folder: Path) -> None:
         if self._folder is None:
@@ -159,13 +166,16 @@ class BatchQueue:
         script.write_text(job_script(self._placement, self.cluster.scheduler_address, name, self._folder))
         # Each system writes a job's log where it was submitted, so no path has to go into the header.
         answer = _call([*self._submit_command, script.name], self._folder)
-        if not (found := re.search(r"(?m)^\d+[\w.-]*", answer)):
+        if not (found := re.search(r"(?m)^(\d+[\w.-]*)(?:;(\w[\w.-]*))?", answer)):
             raise FinwakeError(f"{self._submit_command[0]} gave no job number, but {answer!r}")
-        self._jobs[name] = _Job(found[0])
+        self._jobs[name] = _Job(found[1], ("--clusters", found[2]) if found[2] else ())
 
     def _cancel(self, jobs: Sequence[_Job]) -> None:
-        with suppress(FinwakeError):  # they may have ended already
-            _call([*self._cancel_command, *(job.identifier for job in jobs)])
+        for where in {job.where for job in jobs}:
+            with suppress(FinwakeError):  # they may have ended already
+                _call(
+                    [*self._cancel_command, *where, *(job.identifier for job in jobs if job.where == where)]
+                )
 
     def close(self) -> None:
         """Cancel the jobs and stop the scheduler."""

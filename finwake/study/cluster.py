@@ -4,31 +4,39 @@ Each run has a ticket, a hidden file beside its folder. A worker that cannot see
 study's file system. Each start adds a byte to it, which bounds the attempts however a worker was lost.
 """
 
+import os
 import pickle
+import shutil
 import threading
 import time
 import uuid
 import warnings
+from collections import Counter
 from concurrent.futures import CancelledError
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
 from importlib.metadata import version
 from pathlib import Path
 from socket import gethostname
-from typing import Any
+from typing import Any, NoReturn
 
 import cloudpickle
 from distributed import Client, KilledWorker, Reschedule, Status, get_worker
 
 from finwake.errors import FinwakeError, InputError
 from finwake.study.outcome import Outcome, recovered, salvage, stopping
-from finwake.study.placement import Placement
+from finwake.study.placement import JOB_ENDS, Placement
 from finwake.study.problem import Evaluation, Evaluator, Job
 from finwake.study.processes import ATTEMPTS, WorkerProcess, counted, import_path
 
 _CONNECT_SECONDS = 15.0
 _VISIBLE_SECONDS = 60.0  # NFS may hide a new file for this long
-_POLL_SECONDS = 0.2
+_POLL_SECONDS, _FETCH_SECONDS = 0.2, 5.0
+_LAST_SECONDS = 15.0  # of a job, in which its worker leaves before the queue kills it
+_UNREACHABLE = (
+    "A run has ended with no result in its folder, and the scheduler cannot fetch the cause from its worker. "
+    "Open the workers' ports to the scheduler, or set the cluster's interface."
+)
 _SCHEDULER_LOST = "The Dask scheduler has gone, or has cancelled a run."
 
 
@@ -44,6 +52,7 @@ class _Order:
     path: list[str]
     working_folder: Path
     patience: float
+    expected_seconds: float = 0.0
 
 
 class DaskExecutor:
@@ -53,6 +62,7 @@ class DaskExecutor:
         self._problem, self._version = cloudpickle.dumps(problem), version("finwake")
         self._pending: dict[Any, _Order] = {}
         self._resent: dict[Path, int] = {}
+        self._longest, self._unfetched = 0.0, Counter[Path]()
         self._wake, self._queue = threading.Event(), None
         with ExitStack() as stack:
             if placement.queue_system:
@@ -72,11 +82,8 @@ class DaskExecutor:
             stale.unlink(missing_ok=True)
         ticket = job.folder.with_name(f".{job.folder.name}.{uuid.uuid4().hex}.ticket")
         ticket.touch()
-        self._send(
-            _Order(
-                number, self._problem, job, ticket, self._version, import_path(), Path.cwd(), _VISIBLE_SECONDS
-            )
-        )
+        place = import_path(), Path.cwd(), _VISIBLE_SECONDS
+        self._send(_Order(number, self._problem, job, ticket, self._version, *place, self._longest))
 
     def _send(self, order: _Order) -> None:
         if self._client.status != "running":
@@ -110,9 +117,18 @@ class DaskExecutor:
         """The outcome, or None if the run is to be made again."""
         order = self._pending[future]
         try:
-            outcome = future.result(timeout=5)
-        except TimeoutError:  # the worker was lost with the result; another will find it in the folder
-            return None
+            outcome = future.result(timeout=_FETCH_SECONDS)
+        except (
+            TimeoutError
+        ):  # the worker was lost with the result, or cannot be reached, as behind a firewall
+            self._unfetched[order.ticket] += 1
+            if saved := recovered(order.job.folder):
+                outcome = counted(saved, max(_starts(order), 1))
+            elif self._unfetched[order.ticket] * _FETCH_SECONDS < _VISIBLE_SECONDS:
+                return None
+            else:
+                outcome = stopping(order.number, _UNREACHABLE)
+            future.cancel()
         except KilledWorker:
             # The scheduler gives up by a count of its own, which includes deaths during other tasks.
             self._resent[order.ticket] = self._resent.get(order.ticket, 0) + 1
@@ -125,6 +141,7 @@ class DaskExecutor:
         except Exception as error:
             remedy = "The scheduler and the workers need the same Python and finwake as this machine."
             outcome = stopping(order.number, f"The cluster could not make a run ({error!r}). {remedy}")
+        self._longest = max(self._longest, outcome.wall_seconds)
         self._pending.pop(future).ticket.unlink(missing_ok=True)
         return outcome
 
@@ -169,6 +186,11 @@ def _make_run(pickled: bytes) -> Outcome:
     order: _Order = pickle.loads(pickled)
     if reason := _unfit(order):
         return stopping(order.number, reason)
+    # A job's first run has all the time that there is, so only a later one can have been begun too late.
+    worker = get_worker()
+    is_late, worker.finwake_has_run = hasattr(worker, "finwake_has_run"), True  # type: ignore[attr-defined]
+    if is_late and _seconds_left() < 1.2 * order.expected_seconds + _LAST_SECONDS:
+        _retire()
     outcome = _lost(order)
     while True:
         starts = _starts(order)
@@ -183,7 +205,7 @@ def _make_run(pickled: bytes) -> Outcome:
         except OSError as error:
             reason = f"{order.job.folder.parent} cannot be written on {gethostname()}: {error.strerror}."
             return stopping(order.number, f"{reason} Check the disk's space and permissions.")
-        if not (outcome := _supervise(order)).lost:
+        if not (outcome := _supervise(order, is_late)).lost:
             return counted(outcome, starts + 1)
         time.sleep(1.0)  # if a queue is ending the whole job, the next attempt belongs on another worker
         _require_wanted(order)
@@ -206,15 +228,37 @@ def _unfit(order: _Order) -> str | None:
     return None
 
 
-def _supervise(order: _Order) -> Outcome:
+def _supervise(order: _Order, is_late: bool) -> Outcome:
     process = WorkerProcess(order.path, order.working_folder if order.working_folder.is_dir() else None)
     try:
         process.start(order.number, order.problem, order.job)
         while not process.pipe.poll(_POLL_SECONDS):
             _require_wanted(order)
-        return process.outcome()
+            if is_late and _seconds_left() < _LAST_SECONDS:
+                break
+        else:
+            return process.outcome()
     finally:
         process.reap()
+    # The design is not charged with this start.
+    shutil.rmtree(order.job.folder, ignore_errors=True)
+    with suppress(OSError):
+        os.truncate(order.ticket, _starts(order) - 1)
+    _retire()
+
+
+def _seconds_left() -> float:
+    """Of this worker's batch job."""
+    return float(os.environ.get(JOB_ENDS, "inf")) - time.time()
+
+
+def _retire() -> NoReturn:
+    """Close this worker, which ends its job, and leave the run to another."""
+    worker = get_worker()
+    worker.loop.add_callback(worker.close, executor_wait=False, reason="finwake-walltime")
+    while not _withdrawn():
+        time.sleep(_POLL_SECONDS)
+    raise Reschedule
 
 
 def _require_wanted(order: _Order) -> None:

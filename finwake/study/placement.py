@@ -14,6 +14,8 @@ QUEUE_COMMANDS = {
     "pbs": (["qsub"], ["qstat"], ["qdel"]),
     "sge": (["qsub", "-terse"], ["qstat", "-j"], ["qdel"]),
 }
+#: The variable in which a job's script leaves the end of its walltime, in seconds since 1970.
+JOB_ENDS = "FINWAKE_JOB_ENDS"
 _NAME = r"\w[\w.@,+/-]*", "a name without spaces"
 _FORMS = {
     "scheduler": (r"((tcp|tls)://)?([\w.-]+|\[[\da-fA-F:]+\]):\d{1,5}", "an address like tcp://head:8786"),

@@ -1,13 +1,14 @@
 """Which design to run next and at which level, and which has won."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from finwake.study import answer, costs
+from finwake.study.cliffs import beyond_cliff
 from finwake.study.forecast import Forecast, Surrogates
 from finwake.study.problem import Problem
 from finwake.study.progress import counted
@@ -138,6 +139,12 @@ class Strategy(Space):
     def _most_promising(
         self, runs: Sequence[Run], coarser: list[int], closing: bool, hurry: bool
     ) -> Proposal | None:
+        # To the search, a penalty is a failure: it tells where not to go, and nothing of the shape.
+        beyond = beyond_cliff(self, [run for run in runs if costs.at_target(run, self.levels)])
+        beyond = beyond if any(self.can_win(run) for run in runs if run.number not in beyond) else set()
+        runs = [
+            replace(run, status="failed", objective=None) if run.number in beyond else run for run in runs
+        ]
         forecast = Forecast(self, self._surrogates, [*runs, *self.imported], closing, hurry)
         point = self._maximise(forecast.score(_EXPLOITING if closing else 1.0), forecast.leaders, runs, hurry)
         if point is None:

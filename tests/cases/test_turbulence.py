@@ -11,7 +11,7 @@ from finwake.cases.runner import force_history, log_of, run_case
 from finwake.cases.settling import Stopping
 from finwake.cases.shear import read_walls
 from finwake.cases.starts import map_fields, solution, switch_model
-from finwake.cases.steady import Flow, write_cold_fields
+from finwake.cases.steady import Flow
 from finwake.cases.turbulence import CLOSURES, Model, onset_reynolds
 from finwake.geometry import Fin, naca
 
@@ -52,7 +52,9 @@ def test_every_model_takes_over_from_another_without_a_jolt(solved, openfoam, tm
 
 @pytest.mark.openfoam
 def test_a_finer_mesh_starts_near_the_coarser_ones_lift(solved, openfoam, tmp_path):
-    write_cold_fields(written(tmp_path, openfoam, Model.SST, 8, "coarse"), FLOW)
+    stream = [np.cos(np.radians(3)), np.sin(np.radians(3)), 0]
+    turned = replace(FLOW.under(Model.SST), velocity=lambda y, z: np.tile(stream, (len(y), 1)))
+    write_cold_fields(written(tmp_path, openfoam, Model.SST, 8, "coarse"), turned)
     assert map_fields(tmp_path, solved)
     run_case(tmp_path, openfoam)
     assert force_history(tmp_path)[:, 1] == pytest.approx(force_history(solved)[-1, 1], rel=0.15)

@@ -108,7 +108,7 @@ def test_a_hull_is_measured_on_its_waterline():
 @pytest.mark.parametrize(
     ("ship", "speed", "message"),
     [
-        (SHIP, [10, 20], "Froude numbers from 0 to 0.4, not 0.446"),
+        (SHIP, [10, 20], "above a Froude number of 0.4.*1984"),
         (replace(PLAIN, volume=52000), 12, "full ship's"),
         (replace(PLAIN, volume=33000), 10, "prismatic"),
         (replace(PLAIN, draught=7, volume=27000), 10, "B/T"),
@@ -149,3 +149,12 @@ def test_bad_speeds_and_propellers_are_refused():
         holtrop.thrust_deduction(SHIP, 8000)
     with pytest.raises(InputError, match="pitch_ratio"):
         holtrop.relative_rotative_efficiency(SHIP, 2, area_ratio=0.6)
+
+
+@pytest.mark.filterwarnings("ignore::finwake.errors.RangeWarning")
+def test_a_fast_ship_has_the_resistance_of_the_example_of_1984_and_no_step_on_the_way():
+    more = {"half_entrance_angle": 25, "transom_area": 10, "appendage_area": 50, "appendage_factor": 3}
+    ship = Particulars(50, 12, 3.2, 900, 0.78, 0.8, -4.5, **more)
+    assert resistance(ship, SPEED, SEA).total == approx(662e3, rel=0.005)
+    total = holtrop.resistance(ship, np.linspace(8, 14, 601), SEA).total
+    assert np.abs(np.diff(np.log(total))).max() < 0.015

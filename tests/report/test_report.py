@@ -114,8 +114,10 @@ def test_the_cheap_answer_is_labelled_and_reported_without_opengl(design, monkey
     monkeypatch.setattr(views, "call_isolated", crash)
     with pytest.warns(UserWarning, match="more plainly"):
         page = write_report(study.folder).read_text()
-    assert headings(page)[:9] == [
+    assert headings(page)[:11] == [
         "The answer",
+        "In service",
+        "Where the gain comes from",
         "Geometry",
         "Cavitation",
         "Slipstream",

@@ -188,3 +188,50 @@ def test_an_absent_scheduler_or_package_is_one_clear_message(monkeypatch):
     monkeypatch.setattr("finwake.study.placement.find_spec", lambda name: None)
     with pytest.raises(InputError, match=r"needs distributed and dask-jobqueue.*\[cluster\]"):
         open_executor(Scripted(), Placement(queue_system="slurm"))
+
+
+@pytest.fixture
+def workers():
+    """A scheduler with no workers, and a way to start one as a batch job would."""
+    from distributed import LocalCluster
+
+    started, quiet = [], {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
+    with LocalCluster(n_workers=0, host="127.0.0.1", scheduler_kwargs=quiet) as cluster:
+
+        def start(*options, **variables):
+            command = [sys.executable, "-m", "distributed.cli.dask_worker", cluster.scheduler_address]
+            command += ["--nthreads=1", "--no-nanny", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
+            started.append(
+                subprocess.Popen([*command, *(options or ["--host=127.0.0.1"])], env=os.environ | variables)
+            )
+            wait_for(lambda: cluster.scheduler.workers)
+            return started[-1]
+
+        yield Placement(cluster.scheduler_address), start
+        for worker in started:
+            worker.kill()
+            worker.wait()
+
+
+def test_a_worker_that_the_scheduler_cannot_reach_still_gives_its_result(workers, tmp_path, monkeypatch):
+    monkeypatch.setattr("finwake.study.cluster._FETCH_SECONDS", 0.5)
+    placement, start = workers
+    with socket.socket() as deaf:
+        deaf.bind(("127.0.0.1", 0))
+        start(
+            "--listen-address=tcp://127.0.0.1:0", f"--contact-address=tcp://127.0.0.1:{deaf.getsockname()[1]}"
+        )
+        assert run_one(placement, tmp_path, "quick").evaluation.objective == 1.5
+
+
+def test_a_worker_near_its_walltime_retires_and_the_design_is_not_charged(workers, tmp_path):
+    placement, start = workers
+    first = start(FINWAKE_JOB_ENDS=str(time.time() + 10))
+    with closing(open_executor(Scripted(), placement, 1)) as executor:
+        executor.submit(1, Job({}, tmp_path / "first", tmp_path))
+        assert executor.collect(60)[0].evaluation.objective == 1.5
+        executor.submit(2, Job({}, tmp_path / "second", tmp_path))
+        assert first.wait(60) == 0
+        start()
+        (outcome,) = executor.collect(60)
+    assert (outcome.evaluation.objective, outcome.attempts, starts(tmp_path, "second")) == (1.5, 1, 1)

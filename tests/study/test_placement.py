@@ -57,8 +57,8 @@ def test_a_bad_table_is_refused(tmp_path, table, message):
     ("system", "prefix", "header"),
     [
         ("slurm", "#SBATCH", "-p long;-A ships;-n 1;--cpus-per-task=4;--mem=8G;-t 02:00:00"),
-        ("pbs", "#PBS", "-q long;-A ships;-l select=1:ncpus=4:mpiprocs=4:mem=8192mb;-l walltime=02:00:00"),
-        ("sge", "#$", "-q long;-P ships;-pe smp 4;-l mem_free=2048M;-l h_rt=02:00:00;-S /bin/bash;-cwd"),
+        ("pbs", "#PBS", "-q long;-A ships;-l select=1:ncpus=4:mpiprocs=4:mem=8192mb;-l walltime=02:00:00;-V"),
+        ("sge", "#$", "-q long;-P ships;-pe smp 4;-l mem_free=2048M;-l h_rt=02:00:00;-S /bin/bash;-cwd;-V"),
     ],
 )
 def test_job_scripts_ask_for_a_cases_cores_and_run_one_case_at_a_time(tmp_path, system, prefix, header):
@@ -68,6 +68,7 @@ def test_job_scripts_ask_for_a_cases_cores_and_run_one_case_at_a_time(tmp_path, 
     script = batch.job_script(placement, "tls://127.0.0.1:1", "finwake-1", folder)
     *head, setup, worker = script.strip().split("\n")
     assert {f"{prefix} {line}" for line in (*header.split(";"), "-x")} <= set(head)
+    assert head[-1] == "export FINWAKE_JOB_ENDS=$(($(date +%s) + 7200))"
     words = shlex.split(worker)
     assert setup == "module load mpi" and words[0] == sys.executable
     assert words[words.index("--nthreads") + 1] == "1"
@@ -94,6 +95,20 @@ def test_a_queue_that_starts_no_worker_stops_the_study(tmp_path, monkeypatch, sb
         assert message in executor.collect(60)[0].fatal
         assert (tmp_path / "queue/key.pem").stat().st_mode & 0o077 == 0
     assert not list(tmp_path.rglob("*.pem"))
+
+
+def test_a_busy_queue_keeps_its_jobs_and_is_asked_on_their_own_cluster(tmp_path, monkeypatch):
+    record = f'echo "$(basename "$0") $*" >> {tmp_path}/calls'
+    fails = f"{record}; echo Socket timed out >&2; exit 1"
+    for name, body in {"sbatch": "echo '41;north'", "squeue": fails, "scancel": record}.items():
+        (tmp_path / name).write_text(f"#!/bin/sh\n{body}\n")
+        (tmp_path / name).chmod(0o755)
+    monkeypatch.setenv("PATH", f"{tmp_path}:{os.environ['PATH']}")
+    monkeypatch.setattr(batch, "_ASK_SECONDS", 0)
+    with closing(batch.BatchQueue(Placement(queue_system="slurm", interface="lo"), 1)) as queue:
+        assert [queue.tend(1, tmp_path) for _ in range(5)] == [None] * 5
+    asked = ["squeue --noheader --jobs 41 --clusters north"] * 4
+    assert (tmp_path / "calls").read_text().splitlines() == [*asked, "scancel --clusters north 41"]
 
 
 @pytest.mark.parametrize(

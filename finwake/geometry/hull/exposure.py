@@ -1,6 +1,7 @@
 """Which parts of a surface are its outer skin, by the sides of them that the sea can reach."""
 
 from itertools import product
+from typing import Any
 
 import numpy as np
 
@@ -22,8 +23,10 @@ def exposed_sides(points: Array, triangles: Indices, labels: Indices) -> Indices
     from vtkmodules.vtkCommonCore import reference
     from vtkmodules.vtkCommonDataModel import vtkGenericCell, vtkStaticCellLocator
 
-    locator, cell, size = vtkStaticCellLocator(), vtkGenericCell(), float(np.ptp(points, axis=0).max())
-    locator.SetDataSet(pyvista.PolyData.from_regular_faces(points, triangles))
+    locator: Any = vtkStaticCellLocator()
+    faces: Any = triangles
+    cell, size = vtkGenericCell(), float(np.ptp(points, axis=0).max())
+    locator.SetDataSet(pyvista.PolyData.from_regular_faces(points, faces))
     locator.BuildLocator()
     hit = reference(0.0), [0.0] * 3, [0.0] * 3, reference(0), reference(0), cell
 
@@ -32,7 +35,7 @@ def exposed_sides(points: Array, triangles: Indices, labels: Indices) -> Indices
         rays = _RAYS[np.argsort(-_RAYS @ normal)]
         return not all(
             locator.IntersectWithLine(start, start + 2 * size * ray, 1e-8 * size, *hit) for ray in rays
-        )  # type: ignore[call-overload]
+        )
 
     facing, random = vector_areas(points[triangles]), np.random.default_rng(0)
     areas = np.linalg.norm(facing, axis=1)

@@ -94,6 +94,8 @@ class Design(ShipTables):
         The table that ``propeller.open_water`` names.
     found_point
         Whether the revolutions, KT and KQ were found from the resistance.
+    screws
+        The number of propellers. Behind each of two stands the mirror image of the other's rudder.
     """
 
     ship: Condition
@@ -106,6 +108,7 @@ class Design(ShipTables):
     points: tuple[InstanceOf[OperatingPoint], ...] = ()
     open_water: InstanceOf[OpenWater] | None = None
     found_point: bool = False
+    screws: int = 1
 
     @property
     def operating_points(self) -> tuple[OperatingPoint, ...]:
@@ -130,11 +133,6 @@ class Design(ShipTables):
         """The flow that the rudders and fins meet."""
         disc = disc_of(self.propeller, self.ship.advance_speed, self.water.density)
         return in_wake(disc, self.wake, self.inputs.survey, self.ship.speed, self.inputs.blades)
-
-    @property
-    def screws(self) -> int:
-        """The number of propellers. Behind each of two stands the mirror image of the other's rudder."""
-        return self.resolved.blades.screws
 
     @property
     def thrust(self) -> float:

@@ -115,6 +115,7 @@ def resolved(ship: Ship, inputs: Inputs) -> Design:
         inputs=replace(inputs, survey=ship.survey, blades=ship.turning if ship.is_bladed else None),
         open_water=ship.blades.measured,
         found_point=not file.propeller.kt,
+        screws=ship.blades.screws,
     )
 
 

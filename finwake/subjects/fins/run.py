@@ -97,7 +97,7 @@ class FinRun:
             "bare_drag_N": screws * bare.force,
             **{f"{side}_fin_thrust_N": -mean_force(case, f"fin_{side}", finned)[0] for side in SIDES},
             **separations(walls, self.design.is_single),
-            LOWEST: self.setup.flow.density * min(walls[name].pressure.min() for name in FINS),
+            LOWEST: self.setup.flow.density * float(min(walls[name].pressure.min() for name in FINS)),
             "iterations": finned.iterations,
             "bare_iterations": bare.iterations,
             "settled": float(finned.status == "settled"),

@@ -92,7 +92,9 @@ def of_hull(
         | tables.particulars(found, density)
         | {"density": density, "notes": notes, "files": files, "picture": picture}
     )
-    written = [("Wrote", file) for file in files.values()] or [("As understood", picture)] * bool(picture)
+    written = [("Wrote", file) for file in files.values()] or (
+        [("As understood", picture)] if picture else []
+    )
     return Answer(result, [*tables.particular_rows(result), ("Water", f"{density:g} kg/m3"), *written])
 
 

@@ -19,10 +19,11 @@ _MOST_FILES = 20_000
 
 @dataclass(frozen=True)
 class Bundle:
-    """Files under ``root``, with a digest of each by its relative name."""
+    """Files under ``root``, with a digest of each by its relative name, and the empty ``folders``."""
 
     root: Path
     digests: dict[str, str]
+    folders: tuple[str, ...] = ()
 
     @property
     def place(self) -> Path:
@@ -52,12 +53,16 @@ class Bundle:
 
     def copy(self, target: Path) -> None:
         """Write ordinary, writable files, so that nothing done to a copy reaches the user's by a link."""
+        for name in self.folders:
+            (target / name).mkdir(parents=True, exist_ok=True)
         for name in self.digests:
             (target / name).parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(self.root / name, target / name)
             (target / name).chmod((self.root / name).stat().st_mode & 0o777 | 0o600)
 
     def _is_at(self, folder: Path) -> bool:
+        if not all((folder / name).is_dir() for name in self.folders):
+            return False
         return all((folder / n).is_file() and _digest(folder / n) == d for n, d in self.digests.items())
 
 
@@ -78,7 +83,8 @@ def case_bundle(case: Path, ignored: Collection[Path] = ()) -> Bundle:
         names.append(file.relative_to(case).as_posix())
         if len(names) > _MOST_FILES:
             raise InputError(f"{case} holds over {_MOST_FILES:,} files; give the case a folder of its own")
-    return bundle(case, names)
+    folders = tuple(name for name in names if (case / name).is_dir())
+    return replace(bundle(case, [name for name in names if name not in folders]), folders=folders)
 
 
 def _files(folder: Path, ignored: set[Path], above: tuple[Path, ...]) -> Iterator[Path]:
@@ -90,6 +96,8 @@ def _files(folder: Path, ignored: set[Path], above: tuple[Path, ...]) -> Iterato
         has_start = any((folder / name).is_dir() for name in ("0.orig", "0.org"))
         later = [time for time in times[0 if has_start else 1 :] if float(time.name)]
         entries = [entry for entry in entries if entry not in later and not _RESULTS.fullmatch(entry.name)]
+    if above and not entries:  # A script may write into it.
+        yield folder
     for entry in entries:
         if not entry.exists():
             raise InputError(f"{entry} is a link to nothing; mend or remove it")

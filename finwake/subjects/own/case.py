@@ -3,6 +3,7 @@
 import os
 import shlex
 import shutil
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path, PurePosixPath
@@ -122,11 +123,12 @@ class CaseProblem(Problem):
         found: dict[str, Reading] = {}
         try:
             self.write(job.folder, job.values, job.level or self.level)
+            copied = self._backdate(job.folder)
             environment = find_openfoam().environment(job.ranks > 1) | {"FINWAKE_RANKS": str(job.ranks)}
             steady = run_commands(job.folder, self._commands(job.ranks), environment, self.file.case.timeout)
             for name, output in self.file.outputs.items():
                 try:
-                    found[name] = read_output(job.folder, output, found, steady)
+                    found[name] = read_output(job.folder, output, found, steady, copied)
                 except InputError as error:
                     return Evaluation.mismatched(f"outputs.{name}", str(error))
         except FinwakeError as error:
@@ -157,6 +159,13 @@ class CaseProblem(Problem):
             # Archives and Windows lose this permission.
             if "/" in program and (name := os.path.normpath(program)) in self.files.digests:
                 (case / name).chmod((case / name).stat().st_mode | 0o100)
+
+    def _backdate(self, case: Path) -> int:
+        """Give the copied files one time in the past, by which any that a run leaves alone are known."""
+        stamp = 2 * (int(time.time()) // 2) - 60  # Some file systems keep only even seconds.
+        for name in self.files.digests:
+            os.utime(case / name, (stamp, stamp))
+        return stamp
 
     def _commands(self, ranks: int) -> list[list[str]]:
         return [shlex.split(line.replace("{ranks}", str(ranks))) for line in self.file.case.command]

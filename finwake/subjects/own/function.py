@@ -2,7 +2,9 @@
 
 import inspect
 import math
+import sys
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 from numbers import Real
 from pathlib import Path
@@ -16,10 +18,11 @@ from finwake.errors import FinwakeError, InputError, KeyFault, blaming
 from finwake.io.toml import Table, suggest, validate
 from finwake.study.problem import Evaluation, Goals, Job, Objective, Problem, Values, Variable
 from finwake.subjects.own.bundle import Bundle
-from finwake.subjects.own.source import FileFunction, identity, source_bundle
+from finwake.subjects.own.source import FileFunction, foreign_data, identity, source_bundle
 from finwake.subjects.own.tables import OwnFile, VariableTable, check_columns
 
 Function = Callable[..., Any]
+_OBJECTS = "the data of the function's objects"
 
 
 class FunctionTable(Table):
@@ -80,6 +83,11 @@ class FunctionProblem(Problem):
     def fingerprint(self) -> dict[str, object]:
         """What the function is made of."""
         return self.settings
+
+    @property
+    def unstated(self) -> Mapping[str, object]:  # type: ignore[override]
+        """A study that did not record the objects' data is taken to have had the present ones."""
+        return {key: value for key, value in self.settings.items() if key == _OBJECTS}
 
     def evaluate(self, job: Job) -> Evaluation:
         """Call the function. An exception in it fails this run alone."""
@@ -163,8 +171,11 @@ def function_problem(
         "imported": {name: _import_table(given) for name, given in (imported or {}).items()},
     }
     functions = {"name": function, "cheap": cheap, "margins": margins}
+    settings: dict[str, object] = {"function": identity(function)}
+    if objects := foreign_data(function):
+        settings[_OBJECTS] = objects
     try:
-        return _problem(validate(_Tables, data), Path(), functions, {"function": identity(function)})
+        return _problem(validate(_Tables, data), Path(), functions, settings)
     except KeyFault as fault:
         key = fault.key.removesuffix(".name").removeprefix("function.")
         raise InputError(f"function_problem: {key}: {fault}") from None
@@ -245,7 +256,8 @@ def _check_call(key: str, function: Function, names: Sequence[str]) -> None:
 
 def _cheaply(role: str, function: Any, values: Values, name: str) -> dict[str, float]:
     try:
-        return _numbers(function(**values), name)
+        with redirect_stdout(sys.stderr):
+            return _numbers(function(**values), name)
     except Exception as error:
         at = ", ".join(f"{key} = {value:.6g}" for key, value in values.items())
         raise FinwakeError(f"the {role} function fails at {at} ({type(error).__name__}: {error})") from error

@@ -11,6 +11,7 @@ from pydantic import Field, model_validator
 from finwake import postproc
 from finwake.description.values import Number
 from finwake.errors import FinwakeError, InputError, KeyFault
+from finwake.io.selection import without_selection
 from finwake.io.toml import Table, suggest
 
 if TYPE_CHECKING:
@@ -77,15 +78,19 @@ class Reading(NamedTuple):
     doubt: str = ""
 
 
-def read_output(case: Path, output: OutputTable, earlier: Mapping[str, Reading], steady: bool) -> Reading:
+def read_output(
+    case: Path, output: OutputTable, earlier: Mapping[str, Reading], steady: bool, copied: int | None = None
+) -> Reading:
     """One output. ``steady`` says that the solver met its residual control.
+
+    A file last changed at the time ``copied`` came with the case, and is no result.
 
     Raises
     ------
     InputError
         If the case does not write what is asked for.
     FinwakeError
-        If the run diverged.
+        If the run diverged, or left an earlier result in place.
     """
     if output.source == "ratio":
         above, below = (earlier[name] for name in output.of)
@@ -96,12 +101,22 @@ def read_output(case: Path, output: OutputTable, earlier: Mapping[str, Reading],
     if output.source == "table":
         from finwake.io.table import read_table
 
+        _require_new([case / without_selection(output.file)], copied)
         if not math.isfinite(last := read_table(case / output.file).numbers(output.column, gaps=True)[-1]):
             raise FinwakeError(f"the last row of {output.file} has no {output.column}")
         return Reading(float(last))
     if output.source == "pressure":
-        return _on_faces(case, output)
-    return _in_time(_history(case, output), output, steady)
+        return _on_faces(case, output, copied)
+    table = _history(case, output)
+    _require_new([Path(file) for file in table.attrs.get("files", ())], copied)
+    return _in_time(table, output, steady)
+
+
+def _require_new(files: list[Path], copied: int | None) -> None:
+    if files and all(file.is_file() and file.stat().st_mtime == copied for file in files):
+        raise FinwakeError(
+            f"the run did not write {files[-1]}, which is as it was in your case; see the run's logs"
+        )
 
 
 def _history(case: Path, output: OutputTable) -> "pd.DataFrame":
@@ -145,11 +160,14 @@ def _in_time(table: "pd.DataFrame", output: OutputTable, steady: bool) -> Readin
     return Reading(float(value), float(std), found.reason)
 
 
-def _on_faces(case: Path, output: OutputTable) -> Reading:
+def _on_faces(case: Path, output: OutputTable, copied: int | None) -> Reading:
     settings = output.model_dump(include={"patches", "density", "speed", "level"})
+    from finwake.postproc.layout import open_case
+
     found = postproc.surface_pressure(case, **settings)
     if found.time == 0:
         raise InputError("the case saved no fields after time 0; lower its writeInterval")
+    _require_new(list(open_case(case).times[found.time].glob("p*")), copied)
     if output.column == "pressure" and found.per_density:
         raise InputError("the case does not state its density; give density")
     faces = found.faces[found.faces["wet"] & found.faces[output.column].notna()]

@@ -5,6 +5,7 @@ import inspect
 import sys
 import traceback
 from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import redirect_stdout
 from dataclasses import dataclass, field
 from functools import cache, partial
 from hashlib import sha256
@@ -19,7 +20,7 @@ from finwake.io.text import read_bytes
 from finwake.io.toml import suggest
 from finwake.subjects.own.bundle import Bundle, bundle
 
-_MEGABYTES = 10
+_MEGABYTES, _DEEPEST = 10, 6
 
 
 @dataclass(frozen=True)
@@ -55,7 +56,8 @@ def _module(path: Path, source: bytes) -> ModuleType:
     if str(path.parent) not in sys.path:
         sys.path.append(str(path.parent))
     try:
-        exec(compile(source, path, "exec", dont_inherit=True), vars(module))
+        with redirect_stdout(sys.stderr):  # Standard output is the command's answer.
+            exec(compile(source, path, "exec", dont_inherit=True), vars(module))
     except (Exception, SystemExit) as error:
         lines = [
             frame.lineno for frame in traceback.extract_tb(error.__traceback__) if frame.filename == str(path)
@@ -99,19 +101,60 @@ def identity(function: Callable[..., Any]) -> str:
 
     A pickle would not do: it differs from one process to the next.
     """
-    inner = function
-    while isinstance(inner, partial):
-        inner = inner.func
-    homes = {"__main__", getattr(inner, "__module__", None)}
-    return sha256(repr(_contents(function, homes, ())).encode()).hexdigest()[:16]
+    return _digest(_contents(function, _homes(function), (), []))
 
 
-def _contents(thing: Any, homes: set[str | None], above: tuple[int, ...]) -> object:
+def foreign_data(function: Callable[..., Any]) -> str | None:
+    """A digest of the numbers within other modules' objects that it refers to, such as a spline's."""
+    objects: list[object] = []
+    _contents(function, _homes(function), (), objects)
+    arrays = [_contents(each, set(), (), []) for thing in objects for each in _arrays(thing, set(), _DEEPEST)]
+    return _digest(arrays) if arrays else None
+
+
+def _homes(function: Callable[..., Any]) -> set[str | None]:
+    while isinstance(function, partial):
+        function = function.func
+    return {"__main__", getattr(function, "__module__", None)}
+
+
+def _digest(contents: object) -> str:
+    return sha256(repr(contents).encode()).hexdigest()[:16]
+
+
+def _arrays(thing: Any, seen: set[int], depth: int) -> Iterator[object]:
+    """Single numbers are left out, as counters and clocks change from call to call."""
+    if id(thing) in seen or isinstance(thing, type | ModuleType | str | bytes):
+        return
+    seen.add(id(thing))
+    is_list = isinstance(thing, list | tuple)
+    if hasattr(thing, "__array__") or (
+        is_list and thing and all(isinstance(each, int | float) for each in thing)
+    ):
+        yield from [thing] * bool(is_list or np.ndim(thing))
+    elif depth:
+        slots = [
+            name
+            for kind in type(thing).__mro__
+            for name in getattr(kind, "__slots__", ())
+            if name[:2] != "__"
+        ]
+        parts = list(thing) if is_list else list(thing.values()) if isinstance(thing, Mapping) else []
+        parts += [cell.cell_contents for cell in getattr(thing, "__closure__", None) or ()]
+        for part in (
+            *parts,
+            *getattr(thing, "__dict__", {}).values(),
+            *(getattr(thing, n, None) for n in slots),
+        ):
+            yield from _arrays(part, seen, depth - 1)
+
+
+def _contents(thing: Any, homes: set[str | None], above: tuple[int, ...], foreign: list[object]) -> object:
     if thing is None or isinstance(thing, str | bytes | int | float | complex | np.generic | PurePath):
         return thing
     if id(thing) in above:
         return "..."
-    within = partial(_contents, homes=homes, above=(*above, id(thing)))
+    within = partial(_contents, homes=homes, above=(*above, id(thing)), foreign=foreign)
     if isinstance(thing, Mapping):
         return [(within(key), within(value)) for key, value in thing.items()]
     if isinstance(thing, list | tuple | set | frozenset):
@@ -131,6 +174,7 @@ def _contents(thing: Any, homes: set[str | None], above: tuple[int, ...]) -> obj
     if inspect.ismethod(thing):
         return within((thing.__func__, thing.__self__))
     if getattr(thing, "__module__", "") not in homes:
+        foreign.append(thing)
         return getattr(thing, "__name__", type(thing).__name__)
     if inspect.isfunction(thing):
         used = {name: thing.__globals__[name] for name in _names(thing.__code__) if name in thing.__globals__}

@@ -208,7 +208,11 @@ class RudderDesign:
             "flap.gap": flap and flap.gap,
             "flap.hinge": flap and flap.hinge,
             "stream": digest({"velocity": sampled.tolist()}),
-            **{f"flow.{name}": rounded(float(v)) for name, v in vars(flow).items() if name != "velocity"},
+            **{
+                f"flow.{name}": rounded(float(v))
+                for name, v in vars(flow).items()
+                if name not in ("velocity", "model")
+            },
             "cfd.tolerance": self.file.cfd.tolerance,
             "cfd.max_iterations": self.file.cfd.max_iterations,
         }

@@ -148,11 +148,11 @@ def test_no_value_of_any_key_crashes_the_reader(load, value):
 
 
 def test_unreadable_files(tmp_path):
-    (tmp_path / "sjis.toml").write_bytes("format = 1\n# 舵".encode("shift_jis"))
+    (tmp_path / "binary.toml").write_bytes(b"format = 1\n\0")
     for name, message in [
         ("absent.toml", "No such file"),
         ("", "directory"),
-        ("sjis.toml", "line 2: not UTF-8"),
+        ("binary.toml", "not text"),
     ]:
         with pytest.raises(InputError, match=message):
             load_design(tmp_path / name)

@@ -126,7 +126,7 @@ def test_each_point_has_its_own_bare_run_and_warm_start(load, tmp_path, openfoam
     assert cheap == approx(outputs["lowest_pressure_Pa"], rel=0.3)
     # A run made before the limit was set has its pressure read from its fields.
     earlier = {key: value for key, value in outputs.items() if not key.endswith("_Pa")}
-    assert problem.restated(earlier, tmp_path / "1") == outputs
+    assert problem.restated(earlier, tmp_path / "1") == approx(outputs, rel=2e-7)  # in single precision
 
     # The pressure on the faces gives the same moment by another way.
     pressure, moments = surface_pressure(tmp_path / "1/loaded", patches=["fin_*"]), []

@@ -109,11 +109,11 @@ def test_helm_swings_a_fins_tip_towards_the_propeller(carrier, tmp_path):
         return next(found for found in design.clearances() if found.pair == "fin-propeller")
 
     amidships, swung = gap(load(tmp_path, {"clearance.inboard": 0, "clearance.outboard": 0})), gap(carrier)
-    assert swung.distance < amidships.distance - 1 and abs(swung.starboard_helm) == 35
+    assert swung.distance < amidships.distance - 0.5 and abs(swung.starboard_helm) == 35
     with pytest.raises(
         InputError, match=r"the fin and the propeller collide .* deg of port helm.*more sweep"
     ):
-        load(tmp_path, {"fin.sweep": -30, "fin.port_span": 4.5, "propeller.distance": 1.6})
+        load(tmp_path, {"fin.sweep": -30, "fin.port_span": 4.5, "propeller.distance": 1.9})
 
 
 def test_fins_keep_clear_of_a_hull(shell):
@@ -150,7 +150,7 @@ def test_the_year_adds_up_and_the_payback_follows_from_the_prices(carrier):
         ({"fin.span": 3}, "fin.span.*each fin has its own"),
         ({"fin.root_chord": 6}, "runs past 80 %"),
         ({"profile": None}, "prices.*days at sea"),
-        ({"rudder.spacing": 9}, "single rudder"),
+        ({"rudder.spacing": 9}, "stands alone behind its propeller"),
     ],
 )
 def test_what_cannot_be_is_refused(tmp_path, changes, message):

@@ -86,11 +86,10 @@ def test_a_pod_carries_the_disk_and_reaches_the_hull(load, kind, sign):
         (BARGE + SCREW.replace("38", "33"), "propeller: the blades cut the hull at x = 33"),
         (BARGE + SCREW + RUDDER + "x = 32\n", "rudder: the blade cuts the hull"),
         (BARGE + SCREW + RUDDER + "x = 38\n", "crosses the propeller's disk"),
-        (BARGE + SCREW + RUDDER + FIN, "needs twin rudders"),
         (BARGE + SCREW + RUDDER + "spacing = 0.7\n" + FIN, "fins touch"),
         (BARGE + POD + "x = 45\n", "no hull above"),
     ],
-    ids=range(11),
+    ids=range(10),
 )
 def test_faults_are_laid_at_their_key(load, text, message):
     with pytest.raises(InputError, match=message):

@@ -267,3 +267,23 @@ def test_init_writes_nothing_if_anything_is_in_the_way(design):
     design.unlink()
     assert command("init", "own-case", design.parent) == 2
     assert not design.exists()
+
+
+@solver
+@pytest.mark.parametrize("target", ["constant/triSurface/result.csv", "elsewhere.csv"])
+def test_an_empty_folder_is_copied_and_an_old_result_is_not_read(shell, target):
+    for folder in ("system", "constant/triSurface"):
+        (shell.folder / "case" / folder).mkdir(parents=True)
+    shell.write("", "case/constant/triSurface/.gitkeep")
+    shell.write("x 1;", "case/system/parameters")
+    shell.write("drag\n5.25\n", "case/result.csv")
+    shell.write(
+        f"#!/bin/sh\nprintf 'drag\\n5\\n' > {target}\ncp constant/*/result.csv .\ntrue\n", "case/Allrun"
+    )
+    design = shell.write(
+        'format = 2\ncase.folder = "case"\nobjective.minimise = "drag"\n'
+        'variables.x = { min = 0, max = 3, entries = [{ file = "system/parameters", entry = "x" }] }\n'
+        'outputs.drag = { source = "table", file = "result.csv", column = "drag" }\n'
+    )
+    found = as_task(design).problem.evaluate(Job({"x": 1.0}, shell.folder / "run", shell.folder))
+    assert found.objective == 5 if "/" in target else "did not write" in found.cause

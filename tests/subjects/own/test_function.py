@@ -167,3 +167,47 @@ def test_a_mistake_is_found_before_any_run(design, file, old, new, message):
 def test_bad_arguments(variables, keywords, message):
     with pytest.raises(InputError, match=message):
         finwake.function_problem(lambda x: x, variables, **keywords)
+
+
+@pytest.mark.parametrize(
+    "cost",
+    [
+        lambda x, y: 100 if x + y > 1.25 else (x - 0.5) ** 2 + (y - 0.6) ** 2,
+        lambda x, y: (x - 0.5) ** 2 + (y - 0.6) ** 2 + 1e9 * max(x + y - 1.25, 0) ** 2,
+        lambda x, y: 10 ** (12 * math.hypot(x - 0.5, y - 0.6)) - 1,
+    ],
+    ids=["cliff", "steep penalty", "many decades"],
+)
+def test_without_noise_the_winner_is_the_best_run_as_it_was_seen(tmp_path, cost):
+    problem = finwake.function_problem(cost, {"x": (0, 1, 0.2), "y": (0, 1, 0.2)}, minimise="cost")
+    study = finwake.optimise(problem, tmp_path, budget=14, **QUIET)
+    assert study.best.objective == study.best.observed == min(run.objective for run in study.done)
+    assert study.best.objective < 0.1 * cost(0.2, 0.2)
+
+
+@pytest.mark.parametrize("kind", ["CubicSpline", "PchipInterpolator", "interp1d", "Polynomial", "grid"])
+def test_the_data_within_another_modules_object_are_in_the_fingerprint(kind):
+    from scipy import interpolate
+
+    makers = {
+        "Polynomial": lambda x, y: np.polynomial.Polynomial.fit(x, y, 2),
+        "grid": lambda x, y: interpolate.RegularGridInterpolator([x], y),
+    }
+
+    def fingerprint(powers):
+        curve = (makers.get(kind) or getattr(interpolate, kind))([0, 1, 2, 3], powers)
+        return finwake.function_problem(
+            lambda trim: curve([trim])[0], {"trim": (0, 3)}, minimise="p"
+        ).fingerprint()
+
+    assert (
+        fingerprint([904, 901, 900, 901])
+        == fingerprint([904, 901, 900, 901])
+        != fingerprint([701, 700, 701, 704])
+    )
+
+
+def test_what_a_file_prints_stays_out_of_the_json(design, capsys):
+    edit(design.with_name("catamaran.py"), "\ndef ", '\nprint("ship data loaded")\n\ndef ')
+    as_task(design)
+    assert tuple(capsys.readouterr()) == ("", "ship data loaded\n")

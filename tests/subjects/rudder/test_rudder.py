@@ -56,7 +56,7 @@ def test_the_command_maps_a_fin_designs_twins_and_leaves_nothing_stale(edited, t
     twins = command(EXAMPLES / "twin-rudder-fin.toml", "-o", folder)
     assert abs(twins["toe_deg"]) < 5
     assert any("fishtail" in caution for caution in twins["cautions"])
-    assert twins["curves"]["status"][-1] == "stalled"
+    assert twins["curves"]["status"][-1] == "ok"  # so short a fishtail holds its flow beyond 35 degrees
     assert (folder / "twin-map.csv").is_file()
     single = command(edited(('"Flap rudder"', '"<b>"')), "-o", folder)
     assert not (folder / "twin-map.csv").exists()
