@@ -27,7 +27,7 @@ def _unread(table: DataTable, known: Sequence[str]) -> Iterator[tuple[str, list[
 def unused(table: DataTable, *known: str) -> list[str]:
     """A note of the columns that vary and have not been read. Those ``known`` follow from the others."""
     found, notes = dict(_unread(table, known)), []
-    if found.pop(BLOCK, None) and len(set(table.blocks)) > 1:
+    if found.pop(BLOCK, None):
         titles = list(dict.fromkeys(table.blocks))
         notes.append(
             f"its {len(titles)} blocks are read as one ({'; '.join(titles[:4])}); "
@@ -73,14 +73,13 @@ def check_one_curve(
         for rows in curves:
             parts = {label: own for label in labels[:30] if (own := rows & (np.array(cells) == label)).any()}
             first = max(parts, key=lambda label: parts[label].sum(), default="")
-            for label in parts.keys() - {first}:
-                if (
-                    gap := _apart(x[parts[first]], y[parts[first]], x[parts[label]], y[parts[label]], floor)
-                ) > scatter:
+            for label, own in parts.items():
+                gap = _apart(x[parts[first]], y[parts[first]], x[own], y[own], floor)
+                if label != first and gap > scatter:
                     raise InputError(
                         f"{table.path}: its {what} differs by {100 * gap:.0f} % between the rows whose "
-                        f"{name} is "
-                        f"{first} and {label}, so it is not one test; {selecting(table.path, name, first)}"
+                        f"{name} is {first} and {label}, so it is not one test; "
+                        + selecting(table.path, name, first)
                     )
     for rows in curves:
         order = np.flatnonzero(rows)[np.argsort(x[rows], kind="stable")]

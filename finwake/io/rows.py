@@ -96,17 +96,8 @@ def blocks(
     data, labels, count, ended, last = list[Row](), list[str](), 1, False, rows[0].line
     used = {title}
     for index, row in enumerate(rows):
-        heads = (
-            index + 1 < len(rows)
-            and rows[index + 1].cells in headers
-            and len(numeric(row)) < max(len(columns), 2)
-        )
-        if (
-            row.cells in headers
-            or row.is_comment
-            or (heads and row.cells[0][:1].isalpha())
-            or is_title(row, width, columns)
-        ):
+        after = rows[min(index + 1, len(rows) - 1)]
+        if row.cells in headers or row.is_comment or _heads(row, after, headers, width, columns):
             title = "" if data and not ended else title
             title, ended = title if row.cells in headers else title_of(row), bool(data)
         else:
@@ -120,6 +111,13 @@ def blocks(
             labels.append(f"{count}: {title}" if title else str(count))
         last = row.line
     return data, labels
+
+
+def _heads(row: Row, after: Row, headers: Set[tuple[str, ...]], width: int, columns: Set[int]) -> bool:
+    """Whether a row is a block's title. A word over each number of the next row is another table's header."""
+    if after.cells in headers and row.cells[0][:1].isalpha():
+        return len(numeric(row)) < max(len(columns), 2)
+    return is_title(row, width, columns) and not (1 < len(row.cells) == len(after.cells) and not numeric(row))
 
 
 def title_of(row: Row) -> str:

@@ -11,7 +11,7 @@ from finwake.cases.runner import force_history, log_of, run_case
 from finwake.cases.settling import Stopping
 from finwake.cases.shear import read_walls
 from finwake.cases.starts import map_fields, solution, switch_model
-from finwake.cases.steady import Flow
+from finwake.cases.steady import Flow, write_cold_fields
 from finwake.cases.turbulence import CLOSURES, Model, onset_reynolds
 from finwake.geometry import Fin, naca
 

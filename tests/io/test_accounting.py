@@ -88,6 +88,11 @@ def test_stacked_blocks_are_told_apart(save, layout, separator):
         assert read_resistance(save(text, " [block = 2]"))[1] == approx(500 * LOADED)
 
 
+def test_a_narrower_table_underneath_is_not_more_of_the_first(save):
+    with pytest.raises(InputError, match=r"line 6.*not a number"):
+        read_resistance(save("V,R,temperature\n" + lines(SPEEDS, LOADED, [15] * 4) + "Fn,CT\n0.2,3\n0.3,4\n"))
+
+
 def test_a_known_table_is_never_read_wrongly(save):
     random, right = np.random.default_rng(3), 0
     for trial in range(200):

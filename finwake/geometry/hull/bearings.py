@@ -107,10 +107,11 @@ def profile_planes(corners: Array) -> list[float]:
         if (np.ptp(near, axis=0) > 0.9 * np.ptp(points, axis=0))[::2].all():
             planes.append(0.0 if abs(plane) < 0.02 * (high - low) else float(plane))
     # The flat of a barge's side holds it too, but is plated.
-    return sorted(planes, key=lambda plane: plane != 0 and _is_plated(corners, plane))
+    return sorted(planes, key=lambda plane: plane != 0 and is_plated(corners, plane))
 
 
-def _is_plated(corners: Array, plane: float) -> bool:
+def is_plated(corners: Array, plane: float) -> bool:
+    """Whether faces cover most of the plane at that y."""
     flat = corners[(np.abs(corners[..., 1] - plane) < 1e-3 * np.ptp(corners[..., 1])).all(axis=1)]
     return bool(np.abs(vector_areas(flat)[:, 1]).sum() > 0.5 * np.ptp(corners, axis=(0, 1))[::2].prod())
 
@@ -124,7 +125,7 @@ def find_centre(corners: Array, symmetric: bool, half: bool | None, say: Say) ->
         if aside and half is None and min(abs(low), abs(high)) < 0.5 * np.ptp(corners[..., 0]):
             say(f"it is taken as the whole ship; if it is one hull of a catamaran, {asking('half')}")
         return (low + high) / 2, False
-    planes = [plane for plane in profile_planes(corners) if not (plane and _is_plated(corners, plane))]
+    planes = [plane for plane in profile_planes(corners) if not (plane and is_plated(corners, plane))]
     if planes and not (symmetric and aside):
         return planes[0], True
     if half and (aside or min(abs(low), abs(high)) < near):

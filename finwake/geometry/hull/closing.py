@@ -57,7 +57,7 @@ def _closed(corners: Array, draught: float, place: Place, say: Say) -> tuple[Arr
     triangles, labels = orient(triangles)
     if labels.any() and (edges_of(triangles)[2] != 2).any():
         triangles = orient(_skin(points, triangles, labels, draught, say))[0]
-    triangles = _untangled(points, triangles, place)
+    triangles = _untangled(points, triangles, place, say)
     try:
         points, triangles = lidded(points, triangles, draught, place, say)
     except Opening as opening:
@@ -88,7 +88,7 @@ def _skin(points: Array, triangles: Indices, labels: Indices, draught: float, sa
     return triangles[sides[labels] == 1]
 
 
-def _untangled(points: Array, triangles: Indices, place: Place) -> Indices:
+def _untangled(points: Array, triangles: Indices, place: Place, say: Say) -> Indices:
     """Without the few triangles at which it branches or twists, as at the corners of seams."""
     whole, lost = area(points[triangles]), 0.0
     for _ in range(4):
@@ -100,6 +100,8 @@ def _untangled(points: Array, triangles: Indices, place: Place) -> Indices:
         if (lost := lost + area(points[triangles[faulty]])) > 0.01 * whole:
             raise _branching(points[edges[tangled, 0]], place)
         triangles = orient(triangles[~faulty])[0]
+    if lost:
+        say(f"took out {lost:.2g} m2 of triangles where the surface branches")
     return triangles
 
 

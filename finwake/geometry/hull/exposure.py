@@ -8,9 +8,9 @@ import numpy as np
 from finwake.geometry.section import Array
 from finwake.geometry.triangles import Indices, vector_areas
 
-# Level or downward, so that none leaves by an open deck, and off the axes, so that none runs along a face.
+# Nearly level or downward, so that none leaves by an open deck; off the axes, so none runs along a face.
 _RAYS = np.array([ray for ray in product((-1, 0, 1), (-1, 0, 1), (-1, 0)) if any(ray)])
-_RAYS = _RAYS + np.array([0.031, 0.017, -0.002])
+_RAYS = _RAYS + np.array([0.031, 0.017, 0.0005])
 _SAMPLES, _MOST_PIECES = 24, 300
 
 

@@ -5,7 +5,16 @@ from typing import NamedTuple
 import numpy as np
 
 from finwake.errors import InputError
-from finwake.geometry.hull.bearings import Say, asking, cut, hull_band, is_symmetric, named, profile_planes
+from finwake.geometry.hull.bearings import (
+    Say,
+    asking,
+    cut,
+    hull_band,
+    is_plated,
+    is_symmetric,
+    named,
+    profile_planes,
+)
 from finwake.geometry.hull.slices import clip
 from finwake.geometry.section import Array
 
@@ -46,14 +55,16 @@ def _halves(corners: Array, samples: Array, along: Array, ups: tuple[Array, ...]
     readings = []
     for up in ups:
         axes = np.array([along, np.cross(up, along), up])
-        own, planes = samples @ axes.T, profile_planes(corners @ axes.T)
+        own, planes = samples @ axes.T, profile_planes(turned := corners @ axes.T)
         if planes and not _is_top_down(own):
             low, high = hull_band(own)
             x, y, _ = own[(own[:, 2] > (low + 2 * high) / 3) & (own[:, 2] <= high)].T
             ends = (x < x.min() + 0.03 * np.ptp(x), x > x.max() - 0.03 * np.ptp(x))
             wide = np.abs(y - planes[0])
             pointed = min(wide[end].max() for end in ends) < 0.6 * wide.max()
-            readings.append(_Reading(up, pointed, up.sum() > 0 and planes[0] == 0))
+            readings.append(
+                _Reading(up, pointed, up.sum() > 0 and planes[0] == 0 and not is_plated(turned, 0))
+            )
     return readings
 
 

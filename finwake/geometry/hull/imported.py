@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from finwake.errors import InputError
 from finwake.geometry.hull import bearings
@@ -208,7 +209,7 @@ def _fitted(corners: Array, known: _Known, say: Say) -> Hull:
         if not moved[..., 2].min() < draught <= 1.01 * (top := moved[..., 2].max()):
             where = f"above the hull, {top:.4g} m deep" if draught > top else "under the hull"
             raise InputError(f"the draught of {draught:g} m is {where}; check it, the unit and any baseline")
-        return close(np.vstack([moved, moved * (1, -1, 1)]) if half else moved, draught, place, notes.append)
+        return close(_mirrored(moved, main) if half else moved, draught, place, notes.append)
 
     if half:
         say("mirrored the one side that the file has")
@@ -225,11 +226,10 @@ def _fitted(corners: Array, known: _Known, say: Say) -> Hull:
         say(repair)
     corners = points[triangles]
     if known.baseline is None and (rise := bearings.keel_height(corners)) > 0.05 * draught:
+        level = round((origin[2] + rise) * axes[2].sum(), 6) + 0.0
         say(
             f"the draught and the coefficients count from the lowest point, which is {rise:.3g} m under "
-            "the keel "
-            "amidships; for a moulded draught, "
-            f"{asking('baseline', f'{round((origin[2] + rise) * axes[2].sum(), 6) + 0.0:.5g}')}"
+            f"the keel amidships; for a moulded draught, {asking('baseline', f'{level:.5g}')}"
         )
     if known.forward:
         sign = int(direction("forward", known.forward).sum())
@@ -242,6 +242,15 @@ def _fitted(corners: Array, known: _Known, say: Say) -> Hull:
         bearings.check_ratios(corners, length, draught)
     # Half a turn about z, where one is needed, keeps the triangles' sense.
     return Hull((points - (fore, 0, 0)) * (-sign, -sign, 1), triangles, length, draught)
+
+
+def _mirrored(corners: Array, main: NDArray[np.bool_]) -> Array:
+    """Both sides from the one that the ``main`` part is on. Other pieces, such as a rudder, may be whole."""
+    flip = (1, -np.sign(corners[main, :, 1].mean()), 1)
+    if (across := ~main & ((corners * flip)[..., 1].max(axis=1) > 0)).any():
+        own = clip(corners[across] * flip, 1, 0, float(np.ptp(corners[..., 0])))[0] * flip
+        corners = np.vstack([corners[~across], own])
+    return np.vstack([corners, corners * (1, -1, 1)])
 
 
 def _axes(corners: Array, samples: Array, known: _Known, say: Say) -> Array:

@@ -38,7 +38,8 @@ def lidded(
             lid, raised = np.vstack([wall, _rungs(points, loop)]), True
         elif (rim[:, 2] >= draught).all():
             above += 1
-        elif _is_transom(points, loop, draught):
+        elif _is_transom(centred := _centred(points, rim), loop, draught):
+            lid = _rungs(centred, loop)
             say(f"closed the open transom, which reaches down to {place(lowest(rim))}")
             above += 1
         else:
@@ -59,6 +60,13 @@ def lidded(
     if above:
         say("closed the open deck" if above == 1 else f"closed {above} openings above the waterline")
     return points, np.vstack(parts)
+
+
+def _centred(points: Array, rim: Array) -> Array:
+    """About the middle of a long loop that lies to one side, as the deck of a catamaran's hull does."""
+    low, high = rim.min(axis=0), rim.max(axis=0)
+    aside = low[1] * high[1] > 0 and high[0] - low[0] > 0.5 * np.ptp(points[:, 0])
+    return points - (0, (low[1] + high[1]) / 2, 0) if aside else points
 
 
 def area(corners: Array) -> float:

@@ -40,6 +40,7 @@ def test_a_towed_wigley_hull_makes_the_waves_that_the_tank_measured(tank, tmp_pa
     cw = towing.wave_resistance(tank, tmp_path, run) / tank.force_unit()
     assert cw == pytest.approx(1.525e-3, rel=0.15)
     assert run.friction == pytest.approx(tank.friction_line * tank.force_unit(), rel=0.1)
+    assert wave_field(run.case).level == pytest.approx(0, abs=1e-3)
     profile = wave_field(run.case, level=0).profile().dropna()
     rows = pd.read_csv(
         shared / "data/wigley/wave_profile_fixed.csv", names=["Fn", "tank", "x", "z"], header=0

@@ -84,6 +84,7 @@ BARGES = {
         face((5, 2, -0.5), (7, 4, -0.5)),
         face((5, 0, 1), (5, 3, 4)),
     ],
+    "bilge keels": [BARGE, *(face((30, y, 1), (70, y + 1.5, 1)) for y in (9.5, -11))],
     "water plane": [BARGE, face((-100, -100, 5), (200, 100, 5))],
     "plating": [
         box((0, -10, 0), (100, 10, 10), ["+z"]),
@@ -119,12 +120,25 @@ def test_half_a_hull_with_y_up_is_not_laid_on_its_side(read, side):
     assert read(wigley(), 4)[0].volume == approx(1342.6, rel=0.01)
 
 
+@pytest.mark.parametrize("order", [[0, 1, 2], [0, 2, 1]])
+def test_half_a_barge_stands_on_its_plated_side(read, order):
+    assert read(box((0, 0, 0), (100, 10, 8), ["-y", "+z"])[..., order])[0].volume == approx(10_000)
+
+
+@pytest.mark.parametrize("side", [1, -1])
+def test_a_whole_rudder_beside_half_a_hull_is_not_doubled_or_lost(read, side):
+    parts = np.vstack([box((0, 0, 0), (100, 10, 10), ["-y", "+z"]), box((-2, -0.5, 1), (1, 0.5, 4))])
+    found, _ = read(parts * (1, side, 1), forward="+x")
+    assert (found.volume, found.wetted_area) == approx((10_006, 3216))
+
+
 def test_half_a_catamaran_is_mirrored_about_the_ships_centre_plane(read):
     found, _ = read(box((0, 4, 0), (40, 7, 4)), 2, half=True)
     assert (found.breadth, found.wetted_area, found.transverse_metacentric_radius) == approx((14, 584, 15.5))
     demihull = both(wigley(transom=True)) + np.array([0, 15, 0])
     (one, notes), (two, more) = read(demihull, 6.25), read(demihull, 6.25, half=True)
     assert two.volume == approx(2 * one.volume) and "catamaran, give --half" in notes and "to +x" in more
+    assert "open transom" in more and "hole" not in more
 
 
 def test_the_baseline_need_not_be_the_lowest_point(read):
