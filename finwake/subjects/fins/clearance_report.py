@@ -37,7 +37,8 @@ def _of_one(design: Design, assembly: SingleRudder, around: Surroundings) -> Sec
             Rectangle((-around.radius, around.behind - depth), 2 * around.radius, depth, color=GREY)
         )
         plan.text(0, around.behind - depth / 2, "propeller", color="white", ha="center", va="center", size=8)
-        plan.set_ylim(top=min(plan.get_ylim()[1], around.behind - 1.2 * depth))
+        plan.update_datalim([(0, around.behind - 2 * depth)])
+        plan.autoscale_view()
         legend(figure)
         picture = png(figure)
     rows = [
