@@ -22,8 +22,9 @@ _HOMES = {
     **_moved(
         "geometry.{}",
         "geometry.hull.{}",
-        "afterbody appendages bearings cad closing fairing forebody hydrostatics",
+        "afterbody appendages fairing forebody hydrostatics",
     ),
+    **_moved("geometry.{}", "geometry.hull.files.{}", "bearings cad closing"),
     **_moved(
         "geometry.{}",
         "geometry.hull.{}",
@@ -52,6 +53,7 @@ _HOMES = {
         "assessment checks hull inputs problem steering summary",
     ),
     **_moved("study.own_{}", "subjects.own.{}", "case function"),
+    "postproc.fields": "postproc.layout postproc.settings postproc.dictionary",
     "report": "api",
     "report.lines": "subjects.hull.report.lines",
     "report.manoeuvres": "subjects.manoeuvring.report",

@@ -19,6 +19,7 @@ from numpy.typing import ArrayLike
 
 from finwake.empirical._range import check_range
 from finwake.empirical.friction import ittc_1957
+from finwake.empirical.holtrop_revision import Revision
 from finwake.empirical.propeller.cavitation import keller_area_ratio
 from finwake.empirical.strength import GRAVITY
 from finwake.empirical.water import Water
@@ -182,8 +183,12 @@ def resistance(
             f"above a Froude number of {_HANDOVER[0]:g}, the resistance is by Holtrop's revision of 1984"
         )
         warnings.warn(message, RangeWarning, stacklevel=2)
-        waves = waves + revised * (_fast_wave_per_weight(ship, froude) - waves)
-        form = form + revised * (_revised_form_factor(ship) - form)
+        beam, draught, run = (size / ship.length for size in (ship.breadth, ship.draught, _run(ship)))
+        fast = Revision(
+            beam, draught, run, ship.prismatic_coefficient, ship.midship_coefficient, ship.stern_shape
+        )
+        waves = waves + revised * (fast.wave_per_weight(_wave_terms(ship), froude) - waves)
+        form = form + revised * (fast.form_factor - form)
     return Resistance(
         speed=speeds[()],
         froude=froude,
@@ -344,33 +349,6 @@ def _wave_per_weight(ship: Particulars, froude: Array) -> Array:
     m2 = terms["c15"] * ship.prismatic_coefficient**2 * np.exp(-0.1 / froude**2)
     exponent = terms["m1"] * froude**-0.9 + m2 * np.cos(terms["lambda"] / froude**2)
     return terms["c1"] * terms["c2"] * terms["c5"] * np.exp(exponent)
-
-
-def _revised_form_factor(ship: Particulars) -> float:
-    return 0.93 + 0.487118 * (1 + 0.011 * ship.stern_shape) * (
-        (ship.breadth / ship.length) ** 1.06806
-        * (ship.draught / ship.length) ** 0.46106
-        * (ship.length / _run(ship)) ** 0.121563
-        * (ship.length**3 / ship.volume) ** 0.36486
-        * (1 - ship.prismatic_coefficient) ** -0.604247
-    )
-
-
-def _fast_wave_per_weight(ship: Particulars, froude: Array) -> Array:
-    """That of 1984: its own formula from a Froude number of 0.55, and a straight line there from 0.4."""
-    terms, beam = _wave_terms(ship), ship.breadth / ship.length
-    c17 = 6919.3 * ship.midship_coefficient**-1.3346 * (ship.volume / ship.length**3) ** 2.00977
-    c17 *= max(1 / beam - 2, 0) ** 1.40692
-    m3 = -7.2035 * beam**0.326869 * (ship.draught / ship.breadth) ** 0.605375
-
-    def wave(size: float, rate: float, at: Any) -> Array:
-        m4 = 0.4 * terms["c15"] * np.exp(-0.034 * at**-3.29)
-        return (
-            size * terms["c2"] * terms["c5"] * np.exp(rate * at**-0.9 + m4 * np.cos(terms["lambda"] / at**2))
-        )
-
-    slow, fast = wave(terms["c1"], terms["m1"], 0.4), wave(c17, m3, np.maximum(froude, 0.55))
-    return slow + np.interp(froude, (0.4, 0.55), (0, 1)) * (fast - slow)
 
 
 def _bulb_cover(ship: Particulars) -> float:

@@ -12,6 +12,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from finwake._released import forwarding
 from finwake.errors import FinwakeError, InputError
 from finwake.io.isolated import call_isolated
 from finwake.postproc.datafile import Array
@@ -20,6 +21,7 @@ from finwake.postproc.stored import check_files, item_bytes, needs_copy, unreada
 
 Indices = NDArray[np.int64]
 _Result = TypeVar("_Result")
+__getattr__ = forwarding(__name__, ["gravity", "meshed_roots", "open_case", "text_of"])
 
 
 def read_apart(source: Path, function: Callable[..., _Result], *args: object) -> _Result:

@@ -20,6 +20,7 @@ NAMES = {
     "finwake.postproc": "fit_harmonics force_statistics gauge_statistics read_check_mesh read_forces "
     "read_gauges read_log read_motion read_probes read_residuals read_set read_surface read_yplus "
     "series_statistics surface_pressure wave_field",
+    "finwake.postproc.fields": "Case open_case snapshots",
     "finwake.report": "write_report",
     "finwake.ship.flow_parameters": "CANDIDATES MEANINGS Limits flow_parameters",
     "finwake.ship.manoeuvring": "Criterion DriftDerivatives ExponentialWake Flap InitialTurn Masses "

@@ -10,14 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from finwake.errors import InputError
-from finwake.geometry.hull import bearings
-from finwake.geometry.hull.bearings import UNITS, Say, asking, direction, named
-from finwake.geometry.hull.cad import CAD_KINDS, read_cad
-from finwake.geometry.hull.closing import close
-from finwake.geometry.hull.heading import find_bow, find_up
+from finwake.geometry.hull.files import bearings
+from finwake.geometry.hull.files.bearings import UNITS, Say, asking, direction, named
+from finwake.geometry.hull.files.cad import CAD_KINDS, read_cad
+from finwake.geometry.hull.files.closing import close
+from finwake.geometry.hull.files.heading import find_bow, find_up
+from finwake.geometry.hull.files.perpendiculars import perpendiculars
+from finwake.geometry.hull.files.pieces import belonging, main_part, pieces_of
 from finwake.geometry.hull.offset_surface import offset_surface
-from finwake.geometry.hull.perpendiculars import perpendiculars
-from finwake.geometry.hull.pieces import belonging, main_part, pieces_of
 from finwake.geometry.hull.slices import clip
 from finwake.geometry.hull.surface import Hull
 from finwake.geometry.section import Array

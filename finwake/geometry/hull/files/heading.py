@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from finwake.errors import InputError
-from finwake.geometry.hull.bearings import (
+from finwake.geometry.hull.files.bearings import (
     Say,
     asking,
     cut,

@@ -3,7 +3,7 @@
 import numpy as np
 
 from finwake.errors import InputError
-from finwake.geometry.hull.bearings import Say, asking, cut
+from finwake.geometry.hull.files.bearings import Say, asking, cut
 from finwake.geometry.section import Array
 
 

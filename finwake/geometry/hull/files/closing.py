@@ -5,10 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from finwake.errors import InputError
-from finwake.geometry.hull.bearings import Say
 from finwake.geometry.hull.bodies import united
-from finwake.geometry.hull.exposure import exposed_sides
-from finwake.geometry.hull.lids import Opening, area, lidded, lowest
+from finwake.geometry.hull.files.bearings import Say
+from finwake.geometry.hull.files.exposure import exposed_sides
+from finwake.geometry.hull.files.lids import Opening, area, lidded, lowest
 from finwake.geometry.hull.sewing import edges_of, orient, sew, weld
 from finwake.geometry.hull.slices import clip
 from finwake.geometry.section import Array
