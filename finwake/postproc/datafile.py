@@ -1,29 +1,25 @@
 """The text files that function objects write: comment lines, then rows of numbers."""
 
-import csv
 import gzip
 import io
 import re
 import warnings
 import zlib
 from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from finwake.errors import InputError
+from finwake.postproc.scientific import scientific_rows
 
 Array = NDArray[np.float64]
 
 LARGEST_FILE = 2**31
 LONGEST_LINE = 2**22
-_BLOCK, _THREADS = 2**20, 2
+_BLOCK = 2**18  # What is made from one then stays in the processor's cache.
 _SEPARATORS = bytes.maketrans(b"(),\r", b"    ")
 _ROW = re.compile(rb"^[ \t\r]*[^#\s].*", re.MULTILINE)
 
@@ -91,7 +87,7 @@ def read_data(path: Path, titled: bool = False, growing: bool = False) -> DataFi
     it has no ``#``.
     """
     comments: list[str] = []
-    first, parts, pieces, waiting = b"", [], blocks(path), list[tuple[bytes, int]]()
+    first, parts, pieces = b"", [], blocks(path)
     block, index = next(pieces, b""), 0
     if titled and block[:1].isalpha():
         block = b"#" + block
@@ -109,10 +105,7 @@ def read_data(path: Path, titled: bool = False, growing: bool = False) -> DataFi
         if first and b"#" in block:
             _check_comments(path, block, time_line(tuple(comments)))
         if first and _ROW.search(block):
-            waiting.append((block, index))
-        if waiting and (len(waiting) == 8 * _THREADS or not following):
-            parts += _parsed(path, waiting, _count(first))
-            waiting = []
+            parts.append(_numbers(path, block, index, _count(first)).T)
         block, index = following, index + 1
     columns = np.empty((_count(first) or 1, sum(part.shape[1] for part in parts)))
     if parts:
@@ -157,27 +150,12 @@ def _without_cut_line(block: bytes, first: bytes) -> bytes:
     return block[:start]
 
 
-def _parsed(path: Path, waiting: list[tuple[bytes, int]], width: int) -> list[Array]:
-    """Numbered blocks, by (column, row). pandas is the quicker, and lets threads run; NumPy names a fault."""
-
-    def quickly(part: list[tuple[bytes, int]]) -> list[Array]:
-        text = io.BytesIO(b"".join(block for block, _ in part).translate(_SEPARATORS))
-        with suppress(ValueError):
-            options: Any = {"header": None, "dtype": float, "na_filter": False, "quoting": csv.QUOTE_NONE}
-            if (table := pd.read_csv(text, sep=r"\s+", comment="#", **options)).shape[1] == width:
-                return [table.to_numpy().T]
-        return [_numbers(path, *one, width).T for one in part]
-
-    if len(waiting) == 1:
-        return [_numbers(path, *waiting[0], width).T]
-    with ThreadPoolExecutor(_THREADS) as pool:
-        found = pool.map(quickly, [waiting[start : start + 4] for start in range(0, len(waiting), 4)])
-        return [values for part in found for values in part]
-
-
 def _numbers(path: Path, block: bytes, index: int, width: int) -> Array:
+    text = block.translate(_SEPARATORS)
+    if (quick := scientific_rows(text, width)) is not None:
+        return quick.T
     try:
-        values = np.loadtxt(io.BytesIO(block.translate(_SEPARATORS)), ndmin=2, encoding="latin-1")
+        values = np.loadtxt(io.BytesIO(text), ndmin=2, encoding="latin-1")
         if values.shape[1] == width:
             return values
     except ValueError:
