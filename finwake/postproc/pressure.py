@@ -212,7 +212,9 @@ def surface_pressure(
     kinematic = references.is_kinematic(opened.times[time] / field)
     absolute = bool(waves.phase_fields(opened)) and settings.cavitates(opened.folder)
     phase = None if absolute else waves.phase_field(opened)
-    walls, ambient, inflow = fields.read_apart(opened.folder, _read, opened, time, names, field, phase)
+    walls, ambient, inflow = fields.read_apart(
+        opened.folder, _read, opened, time, names, field, phase, speed is None
+    )
     stated = {
         "density": references.stated_density(opened, absolute or bool(phase)),
         "speed": (None, Source.UNKNOWN) if speed else references.stated_speed(opened, inflow),
@@ -230,9 +232,10 @@ def surface_pressure(
 
 
 def _read(
-    case: Case, time: float, names: Sequence[str], field: str, phase: str | None
+    case: Case, time: float, names: Sequence[str], field: str, phase: str | None, needs_inflow: bool
 ) -> tuple[Walls, tuple[float, str], settings.Stated | None]:
-    return *read_walls(case, time, names, field, phase), references.inflow_speed(case, time)
+    walls, ambient = read_walls(case, time, names, field, phase)
+    return walls, ambient, references.inflow_speed(case, time) if needs_inflow else None
 
 
 def read_walls(

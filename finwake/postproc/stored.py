@@ -6,7 +6,7 @@ from pathlib import Path
 
 from finwake.errors import InputError
 from finwake.postproc.dictionary import head_of, text_of
-from finwake.postproc.layout import Case, is_written
+from finwake.postproc.layout import Case
 
 _MESH = ("points", "faces", "owner", "neighbour", "boundary")
 _HEADER = re.compile(rb"FoamFile\s*\{[^}]*\}")
@@ -27,7 +27,7 @@ def check_files(case: Case, time: float, fields: Sequence[str]) -> None:
     """VTK would return the part of the mesh that it finds, and so a part of the load."""
     for root in case.roots(time):
         for file in _files(case, time, fields, root):
-            if not is_written(file) or not head_of(file, 1):
+            if not head_of(file, 1):
                 raise InputError(f"{file} is missing or empty; restore it or choose another time")
     for field in (field for field in fields if case.is_recipe(time, field)):
         raise InputError(
